@@ -1,0 +1,1 @@
+"""Files in any dialect -> one tidy table of readings per filter."""

@@ -1,0 +1,1 @@
+"""The headloss command: a thin layer on the pipeline."""

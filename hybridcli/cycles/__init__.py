@@ -1,0 +1,1 @@
+"""Readings -> cycles and their figures."""

@@ -1,0 +1,1 @@
+"""Cycles and fits -> events, incidents and verdicts."""

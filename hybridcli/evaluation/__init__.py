@@ -1,0 +1,1 @@
+"""The engineer's key and the verdicts -> a confusion matrix."""

@@ -1,0 +1,1 @@
+"""Arrays -> fits. Pure numerics: no pandas, no files, no printing."""

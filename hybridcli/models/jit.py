@@ -1,0 +1,25 @@
+"""Compiles kernels on first use, with the GIL released and the result cached where possible."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def kernel(**options: Any) -> Callable[[F], F]:
+    """``numba.njit`` with this project's defaults.
+
+    The cache does not notice edits to a kernel that is called from another file, so kernels
+    that call each other share a file.
+    """
+
+    def compile_lazily(function: F) -> F:
+        settings = {"nogil": True, "error_model": "numpy", **options}
+        try:
+            return cast(F, numba.njit(cache=True, **settings)(function))
+        except RuntimeError:  # No writable cache folder: a read-only install with no home.
+            return cast(F, numba.njit(**settings)(function))
+
+    return compile_lazily

@@ -1,0 +1,1 @@
+"""The stages run against a results folder, doing only the work that is new."""

@@ -1,0 +1,1 @@
+"""Results -> something to look at: the terminal, the HTML page and plots."""

@@ -1,0 +1,1 @@
+"""The results folder: its lock, its format and its all-or-nothing updates."""

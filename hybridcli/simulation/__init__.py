@@ -1,0 +1,1 @@
+"""Simulated plants, and the paper's simulation study."""
