@@ -1,0 +1,87 @@
+"""Where things go on a chart: ranges, round ticks, and which readings to draw."""
+
+import math
+from datetime import datetime, timedelta
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hybridcli.models.result import Floats
+from hybridcli.report import words
+
+Ticks = list[tuple[float, str]]
+"""Positions on an axis, each with its label."""
+
+_DAY = 86400
+_SECONDS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 14400, 21600)
+_STEPS = (*_SECONDS, _DAY // 2, _DAY, 2 * _DAY, 4 * _DAY, 7 * _DAY, 14 * _DAY)
+_MONTH_STEPS = (1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200)
+
+
+def value_range(*series: Floats | None, least: float = 0.0) -> tuple[float, float]:
+    """Limits that hold every finite value with a margin, and span at least ``least``."""
+    values = np.concatenate([part for part in series if part is not None])
+    values = values[np.isfinite(values)]
+    if not values.size:
+        return 0.0, 1.0
+    low, high = float(values.min()), float(values.max())
+    middle = low / 2 + high / 2
+    half = max(0.56 * (high - low), least / 2, 1e-6 * abs(middle)) or 0.5
+    return middle - half, middle + half
+
+
+def value_ticks(low: float, high: float, most: int) -> Ticks:
+    """Round values between the limits, all with the same number of decimals."""
+    rough = (high - low) / most
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = next(power * factor for factor in (1, 2, 5, 10, 20) if power * factor >= rough)
+    decimals = max(0, -math.floor(math.log10(step) + 1e-9))
+    style = f",.{decimals}f" if decimals < 7 and max(-low, high) < 1e7 else ".3g"
+    values = [i * step for i in range(math.ceil(low / step), math.floor(high / step) + 1)]
+    return [(value, format(value, style).replace("-", words.MINUS)) for value in values]
+
+
+def time_ticks(start: datetime, end: datetime, most: float) -> list[tuple[datetime, str]]:
+    """Round times in a period. Midnight shows as its date, and January as its year."""
+    rough = (end - start).total_seconds() / most
+    step = next((step for step in _STEPS if step >= rough), None)
+    if step is None:
+        return _month_ticks(start, end, rough / (30.5 * _DAY))
+    midnight = datetime(start.year, start.month, start.day)
+    first = math.ceil((start - midnight).total_seconds() / step)
+    last = math.floor((end - midnight).total_seconds() / step)
+    times = [midnight + timedelta(seconds=i * step) for i in range(first, last + 1)]
+    return [(time, _time_label(time, step)) for time in times]
+
+
+def _time_label(time: datetime, step: int) -> str:
+    if (time.hour, time.minute, time.second) == (0, 0, 0):
+        return f"{time.day} {words.MONTHS[time.month - 1]}"
+    return words.time_of_day(time, seconds=step < 60)
+
+
+def _month_ticks(start: datetime, end: datetime, rough: float) -> list[tuple[datetime, str]]:
+    step = next((step for step in _MONTH_STEPS if step >= rough), _MONTH_STEPS[-1])
+    months = range(12 * start.year // step * step, 12 * end.year + end.month, step)
+    times = [datetime(month // 12, month % 12 + 1, 1) for month in months if month >= 12]
+    return [
+        (time, str(time.year) if time.month == 1 else words.MONTHS[time.month - 1])
+        for time in times
+        if time >= start
+    ]
+
+
+def extremes(values: Floats, most: int) -> NDArray[np.intp]:
+    """The positions of at most ``most`` values that draw the same outline as all of them.
+
+    The highest and the lowest of each stretch are kept, so a spike of one reading survives.
+    """
+    if len(values) <= most:
+        return np.arange(len(values))
+    width = math.ceil(len(values) / (most // 2 - 1))
+    stretches = np.pad(values, (0, -len(values) % width), mode="edge").reshape(-1, width)
+    missing = np.isnan(stretches)
+    lows = np.where(missing, np.inf, stretches).argmin(axis=1)
+    highs = np.where(missing, -np.inf, stretches).argmax(axis=1)
+    offsets = np.arange(len(stretches)) * width
+    return np.unique(np.concatenate([[0, len(values) - 1], offsets + lows, offsets + highs]))

@@ -1,0 +1,94 @@
+"""The HTML report: one file that asks nothing of the network and reads with scripts off."""
+
+from base64 import b64encode
+from hashlib import sha256
+from importlib.resources import files
+
+from hybridcli import __version__
+from hybridcli.report import words
+from hybridcli.report.data import ReportData
+from hybridcli.report.markup import Content, Html, name, tag
+from hybridcli.report.sections.filters import filters
+from hybridcli.report.sections.flagged import flagged
+from hybridcli.report.sections.quality import data_notes, quality
+from hybridcli.report.sections.review import review
+from hybridcli.report.sections.scores import scores
+from hybridcli.report.sections.settings import settings
+from hybridcli.report.sections.summary import headline, summary
+from hybridcli.report.sections.timeline import timeline
+from hybridcli.report.view import prepare
+
+_STYLES = ("page.css", "charts.css", "phone.css", "print.css")
+_SCRIPTS = ("key.js", "list.js", "review.js")
+
+
+def render(data: ReportData) -> str:
+    """The whole page. The same data always gives the same text."""
+    if data.cycles.empty:
+        heading = tag("section", tag("h1", "No cycles were found"), id="summary")
+        parts: dict[str, Html | None] = {"quality": data_notes(data.notes, [])}
+        return _page(data, "No cycles were found", heading, parts, script="")
+    view = prepare(data)
+    parts = {
+        "timeline": timeline(view),
+        "flagged": flagged(view),
+        "review": review(view),
+        "filters": filters(view),
+        "quality": quality(view),
+        "scores": scores(view),
+    }
+    title = f"{headline(view)}, {words.period(view.start, view.end)}"
+    return _page(data, title, summary(view), parts, script=_assets(_SCRIPTS))
+
+
+def _page(
+    data: ReportData, title: str, first: Html, parts: dict[str, Html | None], script: str
+) -> str:
+    parts = {**parts, "settings": settings(data)}
+    style = _assets(_STYLES)
+    head = tag(
+        "head",
+        tag("meta", charset="utf-8"),
+        tag("meta", http_equiv="Content-Security-Policy", content=_policy(style, script)),
+        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        tag("title", f"Headloss report: {title}"),
+        tag("link", rel="icon", href="data:,"),  # Or a browser would ask a server for one.
+        tag("style", Html(style)),
+    )
+    body = tag(
+        "body",
+        _masthead(data, [anchor for anchor, part in parts.items() if part]),
+        tag("main", first, parts.values()),
+        tag("footer", f"Made by headloss {__version__}. Times are on the archive's own clock."),
+        tag("script", Html(script), type="module") if script else None,
+    )
+    page = f"<!doctype html>\n{tag('html', head, body, lang='en')}\n"
+    # A file name that the system could not decode would stop the page from being written.
+    return page.encode("utf-8", "replace").decode("utf-8")
+
+
+def _masthead(data: ReportData, anchors: list[str]) -> Content:
+    labels = {"quality": "Data quality", "scores": "Key"}
+    links = [tag("a", labels.get(each, each.capitalize()), href=f"#{each}") for each in anchors]
+    return tag(
+        "header",
+        tag("p", tag("a", "Headloss report", href="#summary"), " ", name(data.source)),
+        tag("nav", links, aria_label="Sections"),
+        tag("button", "Save key", type="button", id="quick-save", class_="save primary", hidden=""),
+    )
+
+
+def _assets(names: tuple[str, ...]) -> str:
+    folder = files("hybridcli.report") / "assets"
+    return "\n".join((folder / each).read_text(encoding="utf-8") for each in names)
+
+
+def _policy(style: str, script: str) -> str:
+    """Allows this style and this script, by their hashes, and nothing else."""
+    styles, scripts = (
+        b64encode(sha256(text.encode()).digest()).decode() for text in (style, script)
+    )
+    return (
+        f"default-src 'none'; style-src 'sha256-{styles}'; script-src 'sha256-{scripts}'; "
+        "img-src data:; base-uri 'none'; form-action 'none'"
+    )

@@ -1,0 +1,129 @@
+"""The flagged cycles, each with its reason and its plot."""
+
+from typing import Any
+
+from hybridcli.report import words
+from hybridcli.report.cycle_chart import chart_legend, cycle_chart
+from hybridcli.report.data import MOST_PLOTS
+from hybridcli.report.markup import Content, Html, aside, name, section, tag
+from hybridcli.report.view import View
+
+_MOST_SIZES = 3
+_ORDERS = {"size": "Size", "time": "Date", "filter": "Filter"}
+
+
+def flagged(view: View) -> Html | None:
+    if not view.listed:
+        return None
+    traces, score = view.data.traces, view.data.scores.get(view.data.method)
+    plotted = {each for each in view.ranking.shortlist(MOST_PLOTS) if each in traces}
+    false_alarms = set(score.false_alarms if score else ())
+    places = {each: place for place, each in enumerate(view.filters)}
+    cards = [
+        cycle_card(
+            view,
+            flag,
+            flag.time,
+            _badges(view, flag, false_alarms),
+            plot=flag.cycle_id in plotted,
+            id=view.anchors[flag.cycle_id],
+            data_size=f"{flag.weight:.6g}",
+            data_time=flag.time.isoformat(),
+            data_filter=places[flag.filter],
+        )
+        for flag in view.listed
+    ]
+    return section(
+        "flagged",
+        "Flagged cycles",
+        _left_out(view, len(plotted)),
+        _toolbar(),
+        chart_legend(traces.values()) if plotted else None,
+        tag("div", cards, id="flag-list"),
+        tag("p", tag("button", "Show all", type="button", id="show-all"), class_="scripted more"),
+    )
+
+
+def cycle_card(
+    view: View, verdict: Any, time: Any, badges: list[str], *, plot: bool, **attributes: object
+) -> Html:
+    """A row of VERDICTS with its plot. The script adds the controls for marking it."""
+    data, events = view.data, view.events.get(verdict.cycle_id, [])
+    hours = (verdict.end - verdict.start).total_seconds() / 3600
+    account = tag(
+        "div",
+        tag("h3", name(verdict.filter), " ", tag("span", view.moment(time))),
+        tag("ul", [tag("li", badge) for badge in badges], class_="badges") if badges else None,
+        tag("p", verdict.reason, class_="reason"),
+        tag("ul", _sizes(view, events), class_="facts") if plot else None,
+        aside(f"Run of {words.duration(hours)} · ", tag("code", verdict.cycle_id)),
+    )
+    trace = data.traces[verdict.cycle_id] if plot else None
+    chart = trace and cycle_chart(trace, events, data.unit, data.flow_unit)
+    return tag("article", account, chart, class_="cycle", data_id=verdict.cycle_id, **attributes)
+
+
+def _badges(view: View, flag: Any, false_alarms: set[str]) -> list[str]:
+    events = view.events[flag.cycle_id]
+    causes = {event.cause for event in events}
+    badges = {
+        words.event_name(flag.kind, flag.size): bool(flag.kind),
+        "Several filters": any(event.incident for event in events),
+        "Flow changed": "flow" in causes,
+        "Gap in the data": "gap" in causes,
+        "Still running": flag.provisional,
+        "False alarm by the key": flag.cycle_id in false_alarms,
+    }
+    return [text for text, applies in badges.items() if applies]
+
+
+def _sizes(view: View, events: list[Any]) -> list[Html]:
+    """The largest events in the order of time, each with its interval where it has one."""
+    largest = [event for event in events[:_MOST_SIZES] if event.kind]
+    lines = [_size(view, event) for event in sorted(largest, key=lambda event: event.time)]
+    if len(events) > _MOST_SIZES:
+        lines.append("Smaller events are in events.csv.")
+    return [tag("li", line) for line in lines]
+
+
+def _size(view: View, event: Any) -> Content:
+    what = words.event_name(event.kind, event.size)
+    size = words.event_size(event.kind, event.size, view.data.unit)
+    interval = f" (likely {words.signed(event.size_low)} to {words.signed(event.size_high)})"
+    time = words.time_of_day(event.time, view.seconds)
+    return f"{time} {what} ", tag("b", size), interval if event.size_low < event.size_high else None
+
+
+def _left_out(view: View, plots: int) -> Html | None:
+    total, listed = len(view.ranking.flags), len(view.listed)
+    if plots == total:
+        return None
+    return tag(
+        "p",
+        f"To keep this file small, {plots:,} of the {total:,} flagged cycles have a plot",
+        f" and {listed:,} are listed" if listed < total else None,
+        ": the largest and the latest. All are in ",
+        tag("code", "verdicts.csv"),
+        ", and ",
+        tag("code", "headloss show CYCLE_ID"),
+        " plots any of them.",
+        class_="notice",
+    )
+
+
+def _toolbar() -> Html:
+    hint = "Filter, date or words"
+    search = tag("input", type="search", id="search", placeholder=hint, autocomplete="off")
+    orders = [
+        tag("button", label, type="button", data_order=key, aria_pressed="false")
+        for key, label in _ORDERS.items()
+    ]
+    return tag(
+        "div",
+        tag("label", "Search ", search, class_="search"),
+        tag("div", tag("span", "Sort by"), orders, role="group", aria_label="Sort by"),
+        tag("label", tag("input", type="checkbox", id="unmarked"), " Not yet marked"),
+        tag("label", tag("input", type="checkbox", id="show-plots", checked=""), " Plots"),
+        tag("span", id="showing", role="status"),
+        class_="scripted toolbar",
+    )

@@ -1,0 +1,120 @@
+"""Inline SVG that fills any box.
+
+Curves are drawn on a grid that stretches, and text is placed in percent outside that grid, so
+one drawing serves a desktop, a phone and paper with its lettering and line widths unchanged.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hybridcli.models.result import Floats
+from hybridcli.report.axes import Ticks, extremes
+from hybridcli.report.markup import Content, Html, join, tag
+
+GRID = 1000
+MOST_POINTS = 320
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The values at a panel's edges."""
+
+    left: float
+    right: float
+    bottom: float = 0.0
+    top: float = 1.0
+
+    def across(self, x: Floats) -> NDArray[np.int64]:
+        share = (x - self.left) / (self.right - self.left or 1.0)
+        return np.rint(GRID * share).astype(np.int64)
+
+    def down(self, y: Floats) -> NDArray[np.int64]:
+        share = (self.top - y) / (self.top - self.bottom)
+        return np.rint(GRID * share.clip(0, 1)).astype(np.int64)
+
+    def share(self, x: float) -> float:
+        return (x - self.left) / (self.right - self.left or 1.0)
+
+    def line(
+        self, x: Floats, y: Floats, runs: NDArray[np.intp] | None = None, most: int = MOST_POINTS
+    ) -> str:
+        """A path through the points, lifted at a NaN and wherever ``runs`` changes."""
+        kept = extremes(y, most)
+        kept = kept[np.isfinite(y[kept])]
+        breaks = np.cumsum(~np.isfinite(y)) + (0 if runs is None else runs)
+        lifted = np.diff(breaks[kept], prepend=-1) != 0
+        moves = self._moves(x[kept], y[kept])
+        pens = zip(moves, lifted.tolist(), strict=True)
+        return "".join([f"m{move}h0" if lift else f"l{move}" for move, lift in pens])
+
+    def dots(self, x: Floats, y: Floats) -> str:
+        """Strokes of no length, which round caps turn into dots."""
+        return "".join([f"m{move}h0" for move in self._moves(x, y)])
+
+    def band(self, x: Floats, low: Floats, high: Floats) -> str:
+        kept = extremes(high + low, MOST_POINTS // 2)
+        kept = kept[np.isfinite(high[kept] + low[kept])]
+        back = kept[::-1]
+        moves = self._moves(np.append(x[kept], x[back]), np.append(high[kept], low[back]))
+        return f"m{'l'.join(moves)}z" if moves else ""
+
+    def uprights(self, ticks: Ticks) -> str:
+        return "".join(f"M{round(GRID * self.share(at))} 0V{GRID}" for at, _ in ticks)
+
+    def x_labels(self, ticks: Ticks) -> Html:
+        labels = [tag("text", label, x=percent(self.share(at)), y=13) for at, label in ticks]
+        return tag("svg", labels, class_="x-axis", aria_hidden="true")
+
+    def y_axis(self, ticks: Ticks) -> Html:
+        """Labels in the margin to the left, and a faint rule for each."""
+        shares = [(self.top - at) / (self.top - self.bottom) for at, _ in ticks]
+        rules = "".join(f"M0 {round(GRID * share)}H{GRID}" for share in shares)
+        labels = [
+            tag("text", label, x=-6, y=percent(share))
+            for share, (_, label) in zip(shares, ticks, strict=True)
+        ]
+        return join(stretched(rule=rules), tag("g", labels, class_="y-axis"))
+
+    def _moves(self, x: Floats, y: Floats) -> list[str]:
+        """Each point from the one before, which takes half the bytes of the point itself."""
+        right = np.diff(self.across(x), prepend=0).tolist()
+        down = np.diff(self.down(y), prepend=0).tolist()
+        return [f"{dx} {dy}" for dx, dy in zip(right, down, strict=True)]
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.1f}%"
+
+
+def stretched(**paths: str) -> Html:
+    """Paths on the grid, by class, the last on top."""
+    drawn = [Html(f'<path class="{style}" d="{d}"/>') for style, d in paths.items() if d]
+    return tag("svg", drawn, viewBox=f"0 0 {GRID} {GRID}", preserveAspectRatio="none")
+
+
+def panel(style: str, *children: Content) -> Html:
+    """A drawing whose meaning is also given in words beside it."""
+    return tag("svg", *children, class_=style, aria_hidden="true")
+
+
+def legend(**entries: str) -> Html:
+    """A sample of each class of line or symbol, with its meaning."""
+    items = [tag("li", swatch(style), meaning) for style, meaning in entries.items() if meaning]
+    return tag("ul", items, class_="legend")
+
+
+def swatch(style: str) -> Html:
+    path = tag("path", class_=style, d=_SAMPLES.get(style, "M-11 0H11"))
+    return tag("svg", path, class_="swatch", viewBox="-12 -7 24 14", aria_hidden="true")
+
+
+SYMBOLS = {"alone": "M0-6L5.5 4H-5.5z", "shared": "M0-5.5L5.5 0L0 5.5L-5.5 0z"}
+_SAMPLES = {
+    **SYMBOLS,
+    "dots": "M-8 2h0M0 0h0M8-2h0",
+    "band": "M-11-4H11V4H-11z",
+    "event": "M0-7V7",
+    "unlisted": "M0-5V5",
+}

@@ -1,0 +1,87 @@
+"""Numbers, dates and events in an operator's words, the same in every locale."""
+
+import math
+from datetime import datetime
+
+MINUS = "\N{MINUS SIGN}"
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_SPACE = "\N{NO-BREAK SPACE}"
+
+
+def number(value: float, digits: int = 3) -> str:
+    """To so many significant digits, with no exponent at any size that a plant meets."""
+    if not math.isfinite(value):
+        return "\N{EN DASH}"
+    if value == 0:
+        return "0"
+    rounded = float(f"{value:.{digits}g}")
+    if not 1e-6 <= abs(rounded) < 1e9:
+        return f"{rounded:g}".replace("-", MINUS)
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(rounded))))
+    return f"{value:,.{decimals}f}".replace("-", MINUS)
+
+
+def signed(value: float) -> str:
+    return ("+" if value > 0 else "") + number(value, 2)
+
+
+def with_unit(figure: str, unit: str) -> str:
+    return f"{figure}{_SPACE}{unit}" if unit else figure
+
+
+def titled(quantity: str, unit: str) -> str:
+    """An axis or column title."""
+    return f"{quantity} ({unit})" if unit else quantity
+
+
+def rate_unit(unit: str) -> str:
+    return f"{unit}/h" if unit else "per hour"
+
+
+def event_size(kind: str, size: float, unit: str) -> str:
+    return with_unit(signed(size), rate_unit(unit) if kind == "slope" else unit)
+
+
+def event_name(kind: str, size: float) -> str:
+    if kind == "step":
+        return "Step up" if size > 0 else "Step down"
+    if kind == "slope":
+        return "Faster rise" if size > 0 else "Slower rise"
+    return kind.capitalize()
+
+
+def count(n: int, noun: str) -> str:
+    return f"{n:,} {noun}" + ("" if n == 1 else "s")
+
+
+def time_unit(hours: float) -> tuple[float, str]:
+    """The unit that suits a length of time, and how many of it make an hour."""
+    if hours >= 1.5:
+        return 1.0, "h"
+    return (60.0, "min") if hours >= 1 / 30 else (3600.0, "s")
+
+
+def duration(hours: float) -> str:
+    factor, unit = time_unit(hours)
+    return with_unit(number(hours * factor, 3 if unit == "h" else 2), unit)
+
+
+def day(time: datetime) -> str:
+    return f"{time.day} {MONTHS[time.month - 1]} {time.year}"
+
+
+def time_of_day(time: datetime, seconds: bool) -> str:
+    return f"{time.hour:02}:{time.minute:02}" + (f":{time.second:02}" if seconds else "")
+
+
+def moment(time: datetime, seconds: bool) -> str:
+    return f"{day(time)}, {time_of_day(time, seconds)}"
+
+
+def period(start: datetime, end: datetime) -> str:
+    """With the times of day only where it is short enough for them to matter."""
+    if start.date() == end.date():
+        return f"{moment(start, False)} to {time_of_day(end, False)}"
+    if (end - start).days < 3:
+        return f"{moment(start, False)} to {moment(end, False)}"
+    return f"{day(start)} to {day(end)}"
