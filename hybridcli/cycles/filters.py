@@ -1,0 +1,68 @@
+"""The convolution filters, and the array tools around them. All are linear in the readings."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+_MOST_SAMPLES = 31
+
+
+def rising_edge(y: Floats, width: int) -> Floats:
+    """The mean of ``width`` readings after each step, less that of as many before it.
+
+    This is the convolution with ``[1, ..., 1, -1, ..., -1] / width``; the falling-edge filter is
+    its negative. A narrow one finds edges, and a wide one tells a ramp from a level. There is a
+    score for each of the n - 1 steps, and the series is held level beyond its ends.
+    """
+    padded = np.concatenate([np.full(width - 1, y[0]), y, np.full(width - 1, y[-1])])
+    # Summing differences keeps the running total small, so one wild value costs no precision.
+    total = np.concatenate([[0.0], np.cumsum(padded[width:] - padded[:-width])])
+    return (total[width:] - total[:-width]) / width
+
+
+def despike(y: Floats) -> Floats:
+    """The running median of three, which removes lone readings and keeps edges sharp."""
+    smooth = y.copy()
+    before, here, after = y[:-2], y[1:-1], y[2:]
+    smooth[1:-1] = np.maximum(np.minimum(before, here), np.minimum(np.maximum(before, here), after))
+    return smooth
+
+
+def spells(mask: Mask) -> tuple[Ints, Ints]:
+    """The first and last index of each unbroken run of True."""
+    flips = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return flips[::2], flips[1::2] - 1
+
+
+def cover(size: int, first: Ints, last: Ints) -> Mask:
+    """The inverse of :func:`spells`, for ranges that are in order and do not overlap."""
+    bounds = np.concatenate([[0], np.column_stack([first, last + 1]).ravel(), [size]])
+    return np.repeat(np.arange(len(bounds) - 1) % 2 == 1, np.diff(bounds))
+
+
+def medians(y: Floats, first: Ints, last: Ints, width: int) -> Floats:
+    """The median of each range of about ``width`` readings; a wide one is sampled evenly."""
+    samples = min(width | 1, _MOST_SAMPLES)
+    offsets = np.rint(np.outer(last - first, np.linspace(0, 1, samples))).astype(np.intp)
+    return np.sort(y[first[:, None] + offsets], axis=1)[:, samples // 2]
+
+
+def end_levels(y: Floats, first: Ints, last: Ints, width: int) -> tuple[Floats, Floats]:
+    """The level at which each range begins, and that at which it ends."""
+    head = medians(y, first, np.minimum(first + width - 1, last), width)
+    tail = medians(y, np.maximum(last - width + 1, first), last, width)
+    return head, tail
+
+
+def quantile(values: Floats, share: float) -> float:
+    """A quantile that is one of the values, so it never falls between two clusters."""
+    rank = int(share * (len(values) - 1) + 0.5)
+    return float(np.partition(values, rank)[rank])
+
+
+def thin(values: Floats, most: int = 5000) -> Floats:
+    """Enough of the values for a quantile, evenly spread."""
+    return values[:: len(values) // most | 1]
