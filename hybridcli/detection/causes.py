@@ -1,0 +1,82 @@
+"""What else happened when the headloss changed: a change of flow, or an outage."""
+
+import math
+from functools import cached_property
+from statistics import median
+
+import numpy as np
+
+from hybridcli.detection.findings import Change
+from hybridcli.detection.records import Cycle
+from hybridcli.detection.series import Series
+from hybridcli.detection.slopes import HORIZON
+from hybridcli.models.result import Floats
+
+_WINDOW = 5
+_LEAST_FLOW_CHANGE = 0.005
+# Headloss goes as flow to a power between 1 and 2. A third of that still counts as the cause.
+_LEAST_EXPLAINED = 1 / 4
+_OUTAGE_SPACINGS = 3.5
+
+
+class Causes:
+    """Answers for one cycle. What is usual in it is worked out only if a change needs it."""
+
+    def __init__(self, cycle: Cycle, series: Series) -> None:
+        self._cycle = cycle
+        self._series = series
+
+    def of(self, change: Change) -> tuple[str, float, float]:
+        """The cause, the relative change of flow that is the cause, and the outage's length."""
+        if change.kind == "sawtooth":
+            return "", math.nan, math.nan
+        flow_change, gap = self._flow_change(change), self._outage(change)
+        if not math.isnan(flow_change):
+            return "flow", flow_change, gap
+        return "" if math.isnan(gap) else "gap", math.nan, gap
+
+    def _flow_change(self, change: Change) -> float:
+        flow = self._cycle.flow
+        if flow is None:
+            return math.nan
+        series, sloped = self._series, change.kind == "slope"
+        window = series.count(HORIZON if sloped else _WINDOW, least=3) * series.width
+        earlier = slice(max(change.at - window, 0), change.at)
+        stop = min(change.settled + window, change.back or len(flow))
+        before = _known(flow[earlier]) or _known(flow[: change.at])[-1:]
+        after = _known(flow[change.settled : max(stop, change.settled + 1)])
+        if not before or not after or median(before) <= 0:
+            return math.nan
+        shift = median(after) - median(before)
+        fraction = shift / median(before)
+        if fraction * change.size <= 0 or abs(fraction) < _LEAST_FLOW_CHANGE:
+            return math.nan
+        if abs(shift) < 3.5 * self._flow_noise * math.sqrt(1 / len(before) + 1 / len(after)):
+            return math.nan
+        expected = abs(fraction * median(self._cycle.headloss[earlier].tolist()))
+        observed = change.strength if sloped else abs(change.size)
+        return fraction if expected >= _LEAST_EXPLAINED * observed else math.nan
+
+    def _outage(self, change: Change) -> float:
+        around = self._cycle.seconds[max(change.at - 1, 0) : change.settled + 1].tolist()
+        longest = max((b - a for a, b in zip(around, around[1:], strict=False)), default=0.0)
+        spacing = self._series.spacing / self._series.width
+        is_outage = longest > _OUTAGE_SPACINGS * spacing and longest > self._longest_hold
+        return longest if is_outage else math.nan
+
+    @cached_property
+    def _flow_noise(self) -> float:
+        moves = np.abs(np.diff(_known(self._cycle.flow)))
+        return 1.05 * float(np.median(moves))
+
+    @cached_property
+    def _longest_hold(self) -> float:
+        """A logger that writes on change leaves many long silences, and none is an outage."""
+        intervals = np.diff(self._cycle.seconds)
+        repeats = np.diff(self._cycle.headloss) == 0
+        uneven = np.mean(intervals > 1.5 * intervals.min()) > 0.1
+        return 3 * float(np.quantile(intervals, 0.95)) if uneven and repeats.mean() < 0.02 else 0.0
+
+
+def _known(values: Floats | None) -> list[float]:
+    return [] if values is None else [value for value in values.tolist() if math.isfinite(value)]

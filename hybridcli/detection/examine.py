@@ -1,0 +1,120 @@
+"""One cycle -> what changed in it, and the curves to plot. Nothing here looks at another cycle."""
+
+import math
+
+import numpy as np
+
+from hybridcli.cycles.plant import Plant
+from hybridcli.detection import running
+from hybridcli.detection.causes import Causes
+from hybridcli.detection.detectors import load_detector
+from hybridcli.detection.findings import Candidate, Change, Finding
+from hybridcli.detection.records import Cycle, Trace
+from hybridcli.detection.series import Outcome, as_series
+from hybridcli.detection.settings import DetectSettings
+from hybridcli.detection.wording import span
+from hybridcli.models.result import Floats
+
+_FEWEST_POINTS = 10
+_FEWEST_AT_PAPERS_PLANT = 20
+_NO_TIME = np.datetime64("NaT", "us")
+
+
+class _Skipped(Exception):
+    """Carries the sentence that says why a cycle has no fit."""
+
+
+def examine(cycle: Cycle, plant: Plant, settings: DetectSettings) -> Finding:
+    """Fit one cycle. One that cannot be fitted comes back skipped, with the reason."""
+    try:
+        outcome = _fit(cycle, plant, settings)
+    except _Skipped as skipped:
+        return Finding(cycle.cycle_id, str(skipped))
+    changes = outcome.changes
+    if cycle.status == "running":
+        changes = running.confirmed(changes, outcome.series)
+    causes = Causes(cycle, outcome.series)
+    return Finding(
+        cycle.cycle_id,
+        seconds=float(cycle.seconds[-1]),
+        sigma=outcome.sigma,
+        edf=outcome.edf,
+        rhat=math.nan if outcome.rhat is None else outcome.rhat,
+        ess=math.nan if outcome.ess is None else outcome.ess,
+        converged=outcome.converged,
+        candidates=tuple(_candidate(cycle, change, causes) for change in changes),
+    )
+
+
+def trace(cycle: Cycle, plant: Plant, settings: DetectSettings) -> Trace:
+    """The fit that :func:`examine` makes, with a value for each reading."""
+    n = len(cycle.headloss)
+    try:
+        curves = _curves(cycle, _fit(cycle, plant, settings))
+    except _Skipped:
+        curves = [np.empty(0), np.empty(0)]
+    trend, fitted, *band = (np.append(c, np.full(n - len(c), np.nan)) for c in curves)
+    return Trace(cycle.clock, cycle.seconds, cycle.headloss, trend, fitted, cycle.flow, *band)
+
+
+def _fit(cycle: Cycle, plant: Plant, settings: DetectSettings) -> Outcome:
+    seconds, headloss = cycle.seconds, cycle.headloss
+    if cycle.status == "short":
+        raise _Skipped(f"The cycle lasted only {span(seconds[-1])}: too short to judge.")
+    if cycle.status == "running":
+        stop = running.in_service(headloss, plant)
+        seconds, headloss = seconds[:stop], headloss[:stop]
+    if len(headloss) < _FEWEST_POINTS:
+        raise _too_few(cycle)
+    series = as_series(seconds, headloss, plant)
+    if len(series.y) < _FEWEST_POINTS or len(series.inside()) < 2:
+        raise _too_few(cycle)
+    if series.t[-1] + 1 < series.count(_FEWEST_AT_PAPERS_PLANT):
+        raise _too_few(cycle)
+    try:
+        outcome = load_detector(settings.method)(series, cycle.cycle_id, settings)
+    except (ArithmeticError, LookupError, MemoryError, ValueError) as error:
+        raise _Skipped(f"The fit failed ({type(error).__name__}: {error}).") from error
+    if not math.isfinite(outcome.sigma):
+        raise _Skipped("The fit failed: the readings are out of range.")
+    return outcome
+
+
+def _too_few(cycle: Cycle) -> _Skipped:
+    if cycle.status == "running":
+        return _Skipped("The cycle is still running, with too few readings to judge so far.")
+    return _Skipped(f"Too few readings to judge ({len(cycle.headloss)}).")
+
+
+def _candidate(cycle: Cycle, change: Change, causes: Causes) -> Candidate:
+    seconds, end, duration = float(cycle.seconds[change.at]), _NO_TIME, math.nan
+    if change.back is not None:
+        end = cycle.clock[change.back]
+        duration = (float(cycle.seconds[change.back]) - seconds) / max(change.repeats - 1, 1)
+    return Candidate(
+        cycle.cycle_id,
+        change.kind,
+        cycle.clock[change.at],
+        end,
+        seconds,
+        duration,
+        change.size,
+        change.low,
+        change.high,
+        change.back_size,
+        change.strength,
+        change.repeats,
+        *causes.of(change),
+    )
+
+
+def _curves(cycle: Cycle, outcome: Outcome) -> list[Floats]:
+    """Trend, fit and perhaps the band, for the readings that were fitted."""
+    series = outcome.series
+    fits = [outcome.trend + outcome.rough, *(outcome.band or ())]
+    if series.bounds is None:
+        return [outcome.trend, *fits]
+    trend = np.interp(series.times, series.t, outcome.trend)
+    set_aside = cycle.headloss[: len(trend)] - series.readings
+    counts = np.diff(series.bounds)
+    return [trend, *(trend + np.repeat(fit - outcome.trend, counts) + set_aside for fit in fits)]

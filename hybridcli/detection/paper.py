@@ -1,0 +1,85 @@
+"""The paper's rules for reading a verdict off a fit."""
+
+import hashlib
+import math
+
+import numpy as np
+
+from hybridcli.detection.findings import PAPER_THRESHOLD, Change
+from hybridcli.detection.series import Outcome, Series
+from hybridcli.detection.settings import DetectSettings
+from hybridcli.detection.slopes import slope_change
+from hybridcli.models.methods import load
+from hybridcli.models.result import Fit, Options
+
+# The LASSO leaves many tiny steps. The largest few are enough for a sweep of the threshold.
+_SMALL, _SMALL_KEPT = PAPER_THRESHOLD / 3, 3
+
+
+def detect(series: Series, cycle_id: str, settings: DetectSettings) -> Outcome:
+    """Every step away from the ends is a change. With an interval, it must exclude zero."""
+    options = Options(
+        scale=series.scale,
+        stretch=series.stretch,
+        slopes=settings.slopes,
+        chains=settings.chains,
+        draws=settings.draws,
+        burn_in=settings.burn_in,
+        seed=cycle_seed(settings.seed, cycle_id),
+    )
+    fit = load(settings.method)(series.y, series.t, options)
+    changes = _steps(series, fit) + _slopes(series, fit)
+    band = None
+    if fit.fitted_low is not None and fit.fitted_high is not None:
+        band = fit.fitted_low, fit.fitted_high
+    summary = fit.sigma, fit.edf, band, fit.rhat, fit.ess, fit.converged
+    return Outcome(series, changes, fit.trend, fit.rough, *summary)
+
+
+def cycle_seed(seed: int, cycle_id: str) -> int:
+    """A stream of the cycle's own, whatever else is fitted and in whatever order."""
+    digest = hashlib.blake2b(f"{seed} {cycle_id}".encode(errors="replace"), digest_size=7)
+    return int.from_bytes(digest.digest())
+
+
+def _steps(series: Series, fit: Fit) -> list[Change]:
+    inside = series.inside()
+    steps = fit.steps if series.width == 1 else _rejoined(fit.steps)
+    sizes = np.abs(steps[inside.start - 1 : inside.stop - 1])
+    strengths = sizes
+    if fit.steps_low is not None and fit.steps_high is not None:
+        sure = (fit.steps_low > 0) | (fit.steps_high < 0)
+        strengths = sizes * sure[inside.start - 1 : inside.stop - 1]
+    kept = sizes > _SMALL * series.scale
+    kept[np.argsort(-strengths, kind="stable")[:_SMALL_KEPT]] = True
+    kept &= strengths > 0
+    kept[sizes.argmax()] = sizes.max() > 0
+    changes = []
+    for i in np.flatnonzero(kept).tolist():
+        j = inside.start - 1 + i
+        size, low, high = float(steps[j]), math.nan, math.nan
+        if fit.steps_low is not None and fit.steps_high is not None:
+            low, high = (end[j] + size - fit.steps[j] for end in (fit.steps_low, fit.steps_high))
+        at, settled = series.place(j + 1, j + 1, size, fit.trend)
+        changes.append(Change("step", at, settled, size, float(strengths[i]), low, high))
+    return changes
+
+
+def _rejoined(steps: np.ndarray) -> np.ndarray:
+    """Averaging splits a step between two points. Give the smaller part back to the larger."""
+    joined = steps.copy()
+    sizes = np.abs(np.pad(steps, 1))
+    peaks = np.flatnonzero((sizes[1:-1] > sizes[:-2]) & (sizes[1:-1] >= sizes[2:]))
+    for j in peaks.tolist():
+        other = j - 1 if sizes[j] > sizes[j + 2] else j + 1
+        if 0 <= other < len(steps) and joined[other] * steps[j] > 0:
+            joined[j], joined[other] = joined[j] + joined[other], 0.0
+    return joined
+
+
+def _slopes(series: Series, fit: Fit) -> list[Change]:
+    if fit.slopes is None:
+        return []
+    inside = series.inside()
+    points = [i for i in np.flatnonzero(fit.slopes).tolist() if i in inside]
+    return [slope_change(series, i, float(fit.slopes[i])) for i in points]

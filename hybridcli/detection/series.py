@@ -1,0 +1,100 @@
+"""A cycle as a model sees it: time in spacings, and fast readings averaged to a few hundred."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hybridcli.cycles.plant import Plant
+from hybridcli.detection.findings import Change
+from hybridcli.models.result import Floats
+
+_FEWEST_AVERAGED = 300
+_MOST_POINTS = 3000
+_IGNORED_AT_ENDS = 5
+
+
+class Series(NamedTuple):
+    """The points that are fitted, each the mean of about ``width`` readings."""
+
+    y: Floats
+    t: Floats
+    scale: float
+    stretch: float
+    """The typical cycle's length in points, over the paper's 200."""
+    spacing: float
+    """Seconds from one point to the next."""
+    width: int
+    readings: Floats
+    times: Floats
+    """Each reading's time, on the scale of ``t``."""
+    bounds: NDArray[np.intp] | None = None
+    """Where each point's readings begin, and the last one's end. None if nothing is averaged."""
+
+    def count(self, at_papers_plant: float, least: int = 1) -> int:
+        """A number of points, carried over from the paper's plant."""
+        return max(round(at_papers_plant * self.stretch), least)
+
+    def inside(self) -> range:
+        """The points away from the ends, where flow is still settling or already falling."""
+        ignored = self.count(_IGNORED_AT_ENDS, least=2)
+        return range(ignored, len(self.y) - ignored)
+
+    def reading(self, point: int) -> int:
+        """The reading in the middle of a point."""
+        if self.bounds is None:
+            return point
+        return int(self.bounds[point] + self.bounds[point + 1] - 1) // 2
+
+    def place(self, first: int, last: int, size: float, trend: Floats) -> tuple[int, int]:
+        """The first reading of a step into points ``first`` to ``last``, and the first after it."""
+        if self.bounds is None:
+            return first, last
+        start, stop = int(self.bounds[first - 1]), int(self.bounds[last + 1])
+        rest = self.readings[start:stop] - np.interp(self.times[start:stop], self.t, trend)
+        before = max(first - 2, 0)
+        done = (rest - (self.y[before] - trend[before])) / size
+        # The best split of a two-level fit, with the boundary a quarter and three quarters up.
+        at, settled = (int(np.cumsum(done - share)[:-1].argmin()) + 1 for share in (0.25, 0.75))
+        return start + at, start + max(at, settled)
+
+    def with_readings(self, readings: Floats) -> "Series":
+        """The same points, from other values of the readings."""
+        return self._replace(y=_means(readings, self.bounds), readings=readings)
+
+
+class Outcome(NamedTuple):
+    """A detector's answer. The curves have a value for each point of ``series``."""
+
+    series: Series
+    changes: list[Change]
+    trend: Floats
+    rough: Floats
+    sigma: float
+    edf: float
+    band: tuple[Floats, Floats] | None = None
+    rhat: float | None = None
+    ess: float | None = None
+    converged: bool = True
+
+
+def as_series(seconds: Floats, headloss: Floats, plant: Plant) -> Series:
+    spacing = plant.spacing
+    if not 2 / 3 < seconds[-1] / (len(seconds) - 1) / spacing < 1.5:
+        spacing = float(np.median(np.diff(seconds)))  # This filter is logged at its own pace.
+    stretch = plant.stretch * plant.spacing / spacing
+    width = max(int(200 * stretch / _FEWEST_AVERAGED), math.ceil(len(seconds) / _MOST_POINTS))
+    times = seconds / (spacing * width)
+    bounds = None
+    if width > 1:
+        point = np.floor(times + 0.5 / width)
+        bounds = np.flatnonzero(np.diff(point, prepend=-1, append=np.inf))
+    y, t = _means(headloss, bounds), _means(times, bounds)
+    return Series(
+        y, t, plant.scale, stretch / width, spacing * width, width, headloss, times, bounds
+    )
+
+
+def _means(values: Floats, bounds: NDArray[np.intp] | None) -> Floats:
+    return values if bounds is None else np.add.reduceat(values, bounds[:-1]) / np.diff(bounds)

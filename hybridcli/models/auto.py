@@ -1,0 +1,124 @@
+"""``auto``: steps, spikes and changes of slope, chosen by likelihood and sized without shrinkage."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from hybridcli.models.auto_kernel import SLOPE, SPIKE, Ints, resolution, search
+from hybridcli.models.result import Fit, Floats, Options
+
+Z95 = 1.96
+
+_FEWEST = 4
+# The search holds a row of numbers per change, so a long series goes through in blocks.
+_BLOCK, _OVERLAP = 2400, 200
+
+
+class Decomposition(NamedTuple):
+    """A series as a trend plus a few changes, each a column as ``auto_kernel`` numbers them."""
+
+    columns: Ints
+    sizes: Floats
+    covariance: Floats
+    trend: Floats
+    rough: Floats
+    sigma: float
+    edf: float
+    omega: float
+
+
+def decompose(y: Floats, t: Floats, quantum: float, penalty: float) -> Decomposition:
+    """Fit a series that was rounded to ``quantum``. A change must gain ``penalty`` in deviance."""
+    if len(y) < _FEWEST:
+        line = np.polyval(np.polyfit(t - t[0], y, min(len(y) - 1, 1)), t - t[0])
+        nothing = np.empty(0, np.int64), np.empty(0), np.empty((0, 0))
+        sigma = float(np.linalg.norm(y - line))
+        return Decomposition(*nothing, line, np.zeros(len(y)), sigma, min(len(y), 2.0), math.inf)
+    *parts, noise = search(_plain(y), _plain(t), quantum, penalty)
+    return Decomposition._make((*parts, 4.0 ** noise[0]))
+
+
+def fit_auto(y: Floats, t: Floats, options: Options) -> Fit:
+    """The fit of any series. It has no unit and no grid, so no option bears on it.
+
+    A spike is a step there and a step back. ``lam`` is the deviance that a change had to gain,
+    which noise alone reaches in well under one series in a hundred.
+    """
+    n = len(y)
+    penalty = 2 * math.log(n) + 12
+    fitted, steps, variances, slopes = np.empty(n), np.zeros(n), np.zeros(n), np.zeros(n)
+    squares = edf = log_omega = 0.0
+    for start, first, stop, part in _blocks(y, t, penalty):
+        own = slice(first - start, stop - start)
+        fitted[first:stop] = (part.trend + part.rough)[own]
+        for whole, values in zip((steps, variances, slopes), _by_reading(part), strict=True):
+            whole[first:stop] = values[own]
+        squares += part.sigma**2 * (stop - first)
+        edf += part.edf * (stop - first) / len(part.trend)
+        log_omega += math.log(part.omega) * (stop - first)
+    rough = np.cumsum(steps)
+    rough[1:] += np.cumsum(np.cumsum(slopes)[:-1] * np.diff(t))
+    margin = Z95 * np.sqrt(variances[1:])
+    return Fit(
+        trend=fitted - rough,
+        rough=rough,
+        steps=steps[1:],
+        lam=penalty,
+        omega=math.exp(log_omega / n),
+        edf=edf,
+        sigma=math.sqrt(squares / n),
+        slopes=slopes,
+        steps_low=steps[1:] - margin,
+        steps_high=steps[1:] + margin,
+    )
+
+
+def step_weights(columns: Ints, n: int) -> dict[int, Floats]:
+    """The step into each reading that has one, as weights on the columns' sizes."""
+    weights: dict[int, Floats] = {}
+    for a, column in enumerate(columns.tolist()):
+        kind, at = divmod(column, n)
+        if kind != SLOPE:
+            weights.setdefault(at, np.zeros(len(columns)))[a] += 1
+        if kind == SPIKE:
+            weights.setdefault(at + 1, np.zeros(len(columns)))[a] -= 1
+    return weights
+
+
+def _by_reading(part: Decomposition) -> tuple[Floats, Floats, Floats]:
+    """The step into each reading, its variance, and the change of slope there."""
+    n = len(part.trend)
+    steps, variances, slopes = np.zeros((3, n))
+    for at, weights in step_weights(part.columns, n).items():
+        steps[at] = weights @ part.sizes
+        variances[at] = max(weights @ part.covariance @ weights, 0.0)
+    bends = part.columns // n == SLOPE
+    slopes[part.columns[bends] % n] = part.sizes[bends]
+    return steps, variances, slopes
+
+
+def _blocks(y: Floats, t: Floats, penalty: float) -> Iterator[tuple[int, int, int, Decomposition]]:
+    """Overlapping fits: where each starts, the readings that it answers for, and the fit."""
+    quantum, first = resolution(_plain(y)), 0
+    while first < len(y):
+        start = max(first - _OVERLAP, 0)
+        end = start + _BLOCK if start + _BLOCK + _OVERLAP < len(y) else len(y)
+        part = decompose(y[start:end], t[start:end], quantum, penalty)
+        stop = end if end == len(y) else start + _seam(part)
+        yield start, first, stop, part
+        first = stop
+
+
+def _seam(part: Decomposition) -> int:
+    """A place to hand over, far from any change so that none is counted twice or lost."""
+    places = np.arange(_BLOCK - 2 * _OVERLAP, _BLOCK - _OVERLAP)
+    changes = np.append(part.columns % _BLOCK, 0)
+    return int(places[np.abs(places[:, None] - changes).min(axis=1).argmax()])
+
+
+def _plain(values: Floats) -> Floats:
+    """A read-only or strided array would have the kernels compiled a second time."""
+    flags = values.flags
+    return values if flags.writeable and flags.c_contiguous else values.copy()
