@@ -23,3 +23,9 @@ def kernel(**options: Any) -> Callable[[F], F]:
             return cast(F, numba.njit(**settings)(function))
 
     return compile_lazily
+
+
+def inlined(function: F) -> F:
+    """A part of a kernel, compiled into each caller and never called from Python."""
+    settings = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(F, numba.njit(error_model="numpy", **settings)(function))
