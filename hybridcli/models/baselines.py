@@ -40,26 +40,31 @@ def _two_step(y: Floats, t: Floats, chart: Callable[[Floats], Alarms]) -> Fit:
         edf = float(min(y.size, 2))
         return Fit(y.copy(), rough, rough[1:].copy(), lam=0.0, omega=0.0, edf=edf, sigma=0.0)
     residuals, omega, edf = gcv_residuals(z, t)
-    jumps = residuals[1:] - residuals[:-1]
-    sigma = float(np.abs(jumps).sum()) / jumps.size / _MOVING_RANGE
-    steps = unit * _sizes(jumps, chart(residuals / sigma))
+    sigma = float(np.abs(residuals[1:] - residuals[:-1]).sum()) / (y.size - 1) / _MOVING_RANGE
+    steps = _sizes(y, t, chart(residuals / sigma))
     trend = y - unit * residuals
     return Fit(trend, rough, steps, lam=0.0, omega=omega, edf=edf, sigma=unit * sigma)
 
 
 @kernel()
-def _sizes(jumps: Floats, alarms: Alarms) -> Floats:
-    """For the step into each reading that has an alarm, the largest jump of the residuals nearby.
+def _sizes(y: Floats, t: Floats, alarms: Alarms) -> Floats:
+    """For the step into each reading with an alarm: the largest jump nearby, less the local slope.
 
-    A chart's own statistic would mislead: the spline rounds a step off, so that a step up is
-    first a run of low residuals.
+    The residuals would mislead. The spline absorbs much of a step and rounds it off, so that a
+    step up is first a run of low residuals.
     """
-    steps = np.zeros(jumps.size)
-    for i in range(alarms.size):
-        if alarms[i]:
-            j = max(i - 1, 0)
-            steps[j] = 1e-300  # Still an alarm, should the residuals be level here.
-            for jump in jumps[max(j - _REACH, 0) : j + _REACH + 1]:
-                if abs(jump) > abs(steps[j]):
-                    steps[j] = jump
+    steps, slopes = np.zeros(y.size - 1), np.empty(2 * _REACH + 1)
+    for i in range(y.size):
+        if not alarms[i]:
+            continue
+        j = max(i - 1, 0)
+        first, last = max(j - _REACH, 0), min(j + _REACH + 1, steps.size)
+        for k in range(first, last):
+            slopes[k - first] = (y[k + 1] - y[k]) / (t[k + 1] - t[k])
+        usual = np.median(slopes[: last - first])
+        steps[j] = 1e-300  # Still an alarm, should the readings be straight here.
+        for k in range(first, last):
+            jump = y[k + 1] - y[k] - usual * (t[k + 1] - t[k])
+            if abs(jump) > abs(steps[j]):
+                steps[j] = jump
     return steps
