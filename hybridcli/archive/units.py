@@ -1,0 +1,87 @@
+"""Units of headloss and flow: their spellings, and how they convert."""
+
+import re
+import unicodedata
+
+_WATER = 9806.65  # Pa in a metre of water
+
+HEADLOSS_UNITS = {
+    "ft": 0.3048 * _WATER,
+    "in": 0.0254 * _WATER,
+    "m": _WATER,
+    "cm": _WATER / 100,
+    "mm": _WATER / 1000,
+    "Pa": 1.0,
+    "hPa": 100.0,
+    "kPa": 1e3,
+    "MPa": 1e6,
+    "mbar": 100.0,
+    "bar": 1e5,
+    "psi": 6894.757293168,
+    "inHg": 3386.389,
+    "mmHg": 133.322387415,
+}
+"""In pascals."""
+
+_GALLON = 3.785411784e-3  # m3, US
+FLOW_UNITS = {
+    "m3/s": 1.0,
+    "m3/min": 1 / 60,
+    "m3/h": 1 / 3600,
+    "m3/d": 1 / 86400,
+    "L/s": 1e-3,
+    "L/min": 1e-3 / 60,
+    "L/h": 1e-3 / 3600,
+    "ML/d": 1e3 / 86400,
+    "MGD": 1e6 * _GALLON / 86400,
+    "gpm": _GALLON / 60,
+    "cfs": 0.3048**3,
+}
+"""In cubic metres a second."""
+
+_OTHER_UNITS = ("%", "NTU", "FNU", "V", "mA", "°C", "°F", "mg/L", "Hz", "kW", "rpm", "h", "m/h")
+
+_SPELLINGS = {unit.lower(): unit for unit in (*HEADLOSS_UNITS, *FLOW_UNITS, *_OTHER_UNITS)} | {
+    spelling: unit
+    for unit, spellings in {
+        "ft": "feet foot pies pieds",
+        "in": 'inch inches "',
+        "m": "metre metres meter meters metros metri м",
+        "cm": "см",
+        "mm": "мм",
+        "Pa": "pascal pascals па",
+        "kPa": "kpad кпа",
+        "bar": "bars barg bard бар",
+        "mbar": "millibar",
+        "psi": "psid psig",
+        "m3/h": "m3/hr m3h cmh m3/u м3/ч",
+        "m3/d": "m3/day m3/j",
+        "L/s": "lps l/sec",
+        "L/min": "lpm",
+        "ML/d": "mld ml/day",
+        "gpm": "gal/min usgpm",
+        "%": "pct percent",
+        "V": "volt volts",
+        "°C": "degc",
+        "°F": "degf",
+        "h": "hr hrs hours",
+    }.items()
+    for spelling in spellings.split()
+}
+_OF_WATER = re.compile(r"(?:of)?(?:h2o|h20|water|w[cgsk]|c[ea]|cda|vs|vp|aq|водст)$")
+
+
+def find_unit(text: str) -> str:
+    """The usual spelling of the unit that ``text`` is, or "" if it is none."""
+    plain = re.sub(r"[\s._^()\[\]]", "", unicodedata.normalize("NFKC", text).lower())
+    return _SPELLINGS.get(plain) or _SPELLINGS.get(_OF_WATER.sub("", plain), "")
+
+
+def factor(source: str, target: str) -> float | None:
+    """What turns ``source`` into ``target``: 1 if either is unknown, None if nothing does."""
+    if source == target or not source or not target:
+        return 1.0
+    for sizes in (HEADLOSS_UNITS, FLOW_UNITS):
+        if source in sizes and target in sizes:
+            return sizes[source] / sizes[target]
+    return None

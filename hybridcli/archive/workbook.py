@@ -1,0 +1,98 @@
+"""Excel and OpenDocument workbooks."""
+
+import re
+import zipfile
+from collections import Counter
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from functools import partial
+from itertools import islice
+from typing import IO, Any
+
+from hybridcli.archive import limits
+from hybridcli.archive.files import ignored
+from hybridcli.archive.settings import ReadSettings
+from hybridcli.archive.table import Batch, Sheet, Source, batch_rows
+from hybridcli.archive.text import unreadable
+
+_TOO_LARGE = "Save it as CSV."
+
+
+def open_workbook(source: Source, settings: ReadSettings) -> Iterator[Sheet]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+    with source.open() as file:
+        _check_size(file, source.label)
+        file.seek(0)
+        book = _guarded(source.label, CalamineWorkbook.from_filelike, file)
+    for entry in book.sheets_metadata:
+        if entry.typ == SheetTypeEnum.WorkSheet and not ignored(entry.name, settings.ignore):
+            label = f"{source.label}, sheet {entry.name!r}"
+            cells = _guarded(label, book.get_sheet_by_name, entry.name)
+            limits.enforce(
+                cells.height * cells.width, limits.SHEET_CELLS, label, "cells", _TOO_LARGE
+            )
+            rows = _guarded(label, cells.to_python, False)
+            sheet = Sheet(
+                label, source.path, "a worksheet", partial(_texts, rows), partial(_batches, rows)
+            )
+            sheet.name = entry.name
+            if any(isinstance(cell, float) and cell % 1 for row in rows[:500] for cell in row):
+                sheet.pins["decimal"] = "."
+            yield sheet
+
+
+def _guarded(label: str, call: Any, argument: Any) -> Any:
+    try:
+        return call(argument)
+    except (KeyboardInterrupt, SystemExit, MemoryError):
+        raise
+    except BaseException as error:  # A panic in calamine's Rust is not an Exception.
+        raise unreadable(label, error) from None
+
+
+def _check_size(file: IO[bytes], label: str) -> None:
+    """Calamine holds a sheet as one rectangle, so its size is checked before it is loaded."""
+    if not zipfile.is_zipfile(file):
+        return
+    with zipfile.ZipFile(file) as bundle:
+        size = sum(member.file_size for member in bundle.infolist())
+        limits.enforce(size, limits.WHOLE_BYTES, label, "bytes unpacked", _TOO_LARGE)
+        for name in bundle.namelist():
+            if name.startswith("xl/worksheets/"):
+                with bundle.open(name) as sheet:
+                    span = re.search(
+                        rb'dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"', sheet.read(4000)
+                    )
+                if span:
+                    width = sum((letter - 64) * 26**at for at, letter in enumerate(span[1][::-1]))
+                    limits.enforce(
+                        width * int(span[2]), limits.SHEET_CELLS, label, "cells", _TOO_LARGE
+                    )
+
+
+def _texts(rows: list[list[Any]]) -> Iterator[list[str]]:
+    return ([_text(cell) for cell in row] for row in rows)
+
+
+def _batches(
+    rows: list[list[Any]], skip: int, width: int, dropped: Counter[str]
+) -> Iterator[Batch]:
+    # Cells beside the table are notes, not a sign of a broken row.
+    return batch_rows((row[:width] for row in islice(_texts(rows), skip, None)), width, dropped)
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, float):
+        return str(int(cell)) if cell.is_integer() and abs(cell) < 1e19 else repr(cell)
+    if isinstance(cell, timedelta):  # A time of day formatted as [h]:mm, so that 24:00 shows.
+        minutes, seconds = divmod(round(cell.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    if (
+        isinstance(cell, datetime)
+        and cell.year < 9999
+        and (cell.microsecond + 2000) % 10**6 <= 4000
+    ):
+        # A series filled down by adding 5 minutes drifts by a millisecond or two.
+        return str((cell + timedelta(milliseconds=2)).replace(microsecond=0))
+    return str(cell)
