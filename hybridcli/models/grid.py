@@ -23,7 +23,7 @@ SLOPES = Grid(lams=(-6, 8), omegas=(0, 8))
 
 
 def best_on_grid(
-    y: Floats, t: Floats, grid: Grid, options: Options, *, elbow: bool, slopes: bool = False
+    y: Floats, t: Floats, grid: Grid, options: Options, *, elbow: bool = False, slopes: bool = False
 ) -> Solution:
     """The best fit on the grid scaled to the plant, or on the options' own penalties.
 

@@ -23,7 +23,7 @@ def _fit(y: Floats, t: Floats, options: Options, grid: Grid, elbow: bool) -> Fit
         rough, slopes, edf = best.rough, None, best.edf
     else:
         # Thinning would hide half the spikes, so the steps are fitted again to every reading.
-        slopes = find_slopes(y, t, options, elbow)
+        slopes = find_slopes(y, t, options)
         bent = ramps(slopes, t)
         best = best_on_grid(y - bent, t, grid, options, elbow=elbow)
         rough, edf = best.rough + bent, best.edf + int((slopes != 0).sum())

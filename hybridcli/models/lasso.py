@@ -11,6 +11,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 
 from hybridcli.models import lanes, lasso_signs, lasso_sweep
 from hybridcli.models.checksum import checksum
@@ -80,12 +81,17 @@ def _detrended(y: Floats, t: Floats) -> tuple[Floats, Floats, float]:
     return d, h, sse
 
 
+@register_jitable
+def aicc(n: int, edf: float, sse: float) -> float:
+    return np.log(sse / n) + (n + edf) / (n - edf)
+
+
 @inlined
 def _score(n: int, edf: float, held: float, sse: float, line_sse: float, elbow: bool) -> float:
     """AICc, or 1 less the elbow's distance from the simplex. Lower is better."""
     if elbow:
         return edf / n + held / (n - 1) + (np.sqrt(sse / line_sse) if line_sse else 0.0)
-    return np.log(sse / n) + (n + edf) / (n - edf)
+    return aicc(n, edf, sse)
 
 
 @inlined
@@ -117,16 +123,18 @@ def _compile_search(sources: int) -> Callable[..., Solution]:
         out, state, inverse = np.zeros((4, n)), np.empty((5, LANES)), np.empty(LANES)
         best, best_place, chosen = np.inf, 0, (np.nan, np.nan, np.nan, np.nan)
         fewest, pull, settled = np.inf, 0.0, True
-        for first in range(0, len(omegas), LANES):
+        # Large omegas take the most sweeps, so any spare lanes go with the smallest.
+        for last in range(len(omegas), 0, -LANES):
+            first = max(last - LANES, 0)
             for k in range(LANES):
-                inverse[k] = 1 / omegas[min(first + k, len(omegas) - 1)]
+                inverse[k] = 1 / omegas[min(first + k, last - 1)]
             table, q = new_table(n), load(inverse, 0)
             store(state, TRACE, spline_trace(table, d, h, q))
             for column in range(len(lams)):
                 if column and still_empty(state, lams[column]):
                     continue
                 settle(table, state, d, h, q, lams[column], slopes)
-                for k in range(min(LANES, len(omegas) - first)):
+                for k in range(last - first):
                     fewest, pull = min(fewest, state[HELD, k]), max(pull, state[PEAK, k])
                     if saturated(state, k, n):
                         continue
