@@ -26,19 +26,25 @@ def value_range(*series: Floats | None, least: float = 0.0) -> tuple[float, floa
         return 0.0, 1.0
     low, high = float(values.min()), float(values.max())
     middle = low / 2 + high / 2
-    half = max(0.56 * (high - low), least / 2, 1e-6 * abs(middle)) or 0.5
+    half = max(0.56 * (high - low), least / 2, 1e-4 * abs(middle)) or 0.5
     return middle - half, middle + half
 
 
 def value_ticks(low: float, high: float, most: int) -> Ticks:
     """Round values between the limits, all with the same number of decimals."""
-    rough = (high - low) / most
-    power = 10.0 ** math.floor(math.log10(rough))
-    step = next(power * factor for factor in (1, 2, 5, 10, 20) if power * factor >= rough)
+    power = 10.0 ** math.floor(math.log10((high - low) / most))
+    steps = [power * factor for factor in (0.5, 1, 2, 5, 10)]
+    # The finest step that gives no more than were asked for, unless it gives fewer than two.
+    enough = [step for step in steps if len(_multiples(step, low, high)) >= 2]
+    step = next((step for step in enough if len(_multiples(step, low, high)) <= most), enough[-1])
     decimals = max(0, -math.floor(math.log10(step) + 1e-9))
-    style = f",.{decimals}f" if decimals < 7 and max(-low, high) < 1e7 else ".3g"
-    values = [i * step for i in range(math.ceil(low / step), math.floor(high / step) + 1)]
+    style = f",.{decimals}f" if decimals < 7 and max(-low, high) < 1e7 else ".6g"
+    values = [i * step for i in _multiples(step, low, high)]
     return [(value, format(value, style).replace("-", words.MINUS)) for value in values]
+
+
+def _multiples(step: float, low: float, high: float) -> range:
+    return range(math.ceil(low / step), math.floor(high / step) + 1)
 
 
 def time_ticks(start: datetime, end: datetime, most: float) -> list[tuple[datetime, str]]:
@@ -48,9 +54,8 @@ def time_ticks(start: datetime, end: datetime, most: float) -> list[tuple[dateti
     if step is None:
         return _month_ticks(start, end, rough / (30.5 * _DAY))
     midnight = datetime(start.year, start.month, start.day)
-    first = math.ceil((start - midnight).total_seconds() / step)
-    last = math.floor((end - midnight).total_seconds() / step)
-    times = [midnight + timedelta(seconds=i * step) for i in range(first, last + 1)]
+    counts = _multiples(step, (start - midnight).total_seconds(), (end - midnight).total_seconds())
+    times = [midnight + timedelta(seconds=i * step) for i in counts]
     return [(time, _time_label(time, step)) for time in times]
 
 

@@ -3,43 +3,34 @@
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from hybridcli.detection.records import Trace
 from hybridcli.report import layout, words
 from hybridcli.report.axes import value_range, value_ticks
-from hybridcli.report.markup import Html, tag
+from hybridcli.report.markup import Html, join, tag
 from hybridcli.report.svg import GRID, MOST_POINTS, Frame, legend, panel, percent, stretched
 
 
 def cycle_chart(trace: Trace, events: list[Any], unit: str, flow_unit: str) -> Html:
-    x, runs = trace.seconds, layout.stretches(trace)
-    limits = value_range(trace.headloss, trace.fitted, trace.trend, trace.low, trace.high)
-    frame = Frame(0.0, float(x[-1]), *limits)
+    frame, runs = Frame(0.0, float(trace.seconds[-1])), layout.stretches(trace)
     marks = layout.marks(trace, events, unit, room=0.24)
-    lines = frame.uprights([(mark.start, "") for mark in marks])
-    spans = _spans(frame, marks)
-    few = len(x) <= MOST_POINTS
-    curves = stretched(
-        span=spans,
-        band=""
-        if trace.low is None or trace.high is None
-        else frame.band(x, trace.low, trace.high),
-        event=lines,
-        dots=frame.dots(x, trace.headloss) if few else "",
-        readings="" if few else frame.line(x, trace.headloss, runs),
-        trend=frame.line(x, trace.trend, most=MOST_POINTS // 3),
-        fit=frame.line(x, trace.fitted, runs),
-    )
+    behind = _event_paths(frame, marks)
     parts = [
-        tag("span", words.titled("Headloss", unit), class_="quantity"),
-        panel("main", frame.y_axis(value_ticks(*limits, 6)), curves, _labels(frame, marks)),
+        _title("Headloss", unit),
+        panel("main", _headloss(trace, runs, behind, ticks=6), _labels(frame, marks)),
     ]
-    if trace.flow is not None and (limits_of_flow := layout.flow_range(trace)):
-        lower = Frame(frame.left, frame.right, *limits_of_flow)
-        flow = stretched(span=spans, event=lines, flow=lower.line(x, trace.flow, runs))
+    if close := layout.close_up(trace):
         parts += [
-            tag("span", words.titled("Flow", flow_unit), class_="quantity"),
-            panel("lower", lower.y_axis(value_ticks(*limits_of_flow, 3)), flow),
+            _title("Close-up: headloss less the trend", unit),
+            panel("close", _headloss(close, runs, behind, ticks=3)),
         ]
+    if trace.flow is not None and (limits := layout.flow_range(trace)):
+        lower = Frame(frame.left, frame.right, *limits)
+        flow = stretched(**behind, flow=lower.line(trace.seconds, trace.flow, runs))
+        axis = lower.y_axis(value_ticks(*limits, 2))
+        parts += [_title("Flow", flow_unit), panel("lower", axis, flow)]
     parts.append(frame.x_labels(layout.clock_ticks(trace, 6)))
     return tag("div", parts, class_="chart", role="img", aria_label=_description(trace, unit))
 
@@ -47,12 +38,9 @@ def cycle_chart(trace: Trace, events: list[Any], unit: str, flow_unit: str) -> H
 def thumbnail(trace: Trace, events: list[Any]) -> Html:
     """The shape of a cycle and the place of its events, with no axes."""
     frame = Frame(0.0, float(trace.seconds[-1]), *value_range(trace.headloss))
-    marks = layout.marks(trace, events, "", room=1.0)
-    curves = stretched(
-        span=_spans(frame, marks),
-        event=frame.uprights([(mark.start, "") for mark in marks]),
-        fit=frame.line(trace.seconds, trace.headloss, layout.stretches(trace)),
-    )
+    behind = _event_paths(frame, layout.marks(trace, events, "", room=1.0))
+    line = frame.line(trace.seconds, trace.headloss, layout.stretches(trace))
+    curves = stretched(**behind, fit=line)
     return panel("thumbnail", curves)
 
 
@@ -66,10 +54,34 @@ def chart_legend(traces: Iterable[Trace]) -> Html:
     )
 
 
-def _spans(frame: Frame, marks: list[layout.Mark]) -> str:
-    """A tint from each event to its recovery."""
+def _title(quantity: str, unit: str) -> Html:
+    return tag("span", words.titled(quantity, unit), class_="quantity")
+
+
+def _headloss(trace: Trace, runs: NDArray[np.intp], behind: dict[str, str], ticks: int) -> Html:
+    x, low, high = trace.seconds, trace.low, trace.high
+    limits = value_range(trace.headloss, trace.fitted, trace.trend, low, high)
+    frame, few = Frame(0.0, float(x[-1]), *limits), len(x) <= MOST_POINTS
+    curves = stretched(
+        **behind,
+        band="" if low is None or high is None else frame.band(x, low, high),
+        dots=frame.dots(x, trace.headloss) if few else "",
+        readings="" if few else frame.line(x, trace.headloss, runs),
+        trend=frame.line(x, trace.trend, most=MOST_POINTS // 4),
+        fit=frame.line(x, trace.fitted, runs),
+    )
+    return join(frame.y_axis(value_ticks(*limits, ticks)), curves)
+
+
+def _event_paths(frame: Frame, marks: list[layout.Mark]) -> dict[str, str]:
+    """A line at each event, and a tint from there to its recovery."""
     edges = [[round(GRID * frame.share(at)) for at in (mark.start, mark.end)] for mark in marks]
-    return "".join(f"M{left} 0H{right}V{GRID}H{left}z" for left, right in edges if right > left)
+    return {
+        "span": "".join(
+            f"M{left} 0H{right}V{GRID}H{left}z" for left, right in edges if right > left
+        ),
+        "event": "".join(f"M{left} 0V{GRID}" for left, _ in edges),
+    }
 
 
 def _labels(frame: Frame, marks: list[layout.Mark]) -> Html:

@@ -1,6 +1,6 @@
 """What the page's chart of a cycle and the picture from ``headloss show`` have in common."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import pairwise
 from typing import Any
@@ -13,6 +13,7 @@ from hybridcli.report import words
 from hybridcli.report.axes import Ticks, time_ticks, value_range
 
 _MOST_MARKS = 12
+_SMALL = 0.15  # Of the range of the readings.
 _GAP = 4  # Spacings without a reading, beyond which no line is drawn across.
 
 
@@ -62,6 +63,16 @@ def stretches(trace: Trace) -> NDArray[np.intp]:
     spacings = np.diff(trace.seconds)
     gaps = spacings > _GAP * np.median(spacings) if spacings.size else spacings > 0
     return np.concatenate([[0], np.cumsum(gaps)])
+
+
+def close_up(trace: Trace) -> Trace | None:
+    """The cycle less its trend, where its events would otherwise be too small to see."""
+    apart = trace.headloss - trace.trend
+    if not np.isfinite(apart).all() or not 0 < np.ptp(apart) < _SMALL * np.ptp(trace.headloss):
+        return None
+    low, high = (None if edge is None else edge - trace.trend for edge in (trace.low, trace.high))
+    flat, rough = np.zeros_like(apart), trace.fitted - trace.trend
+    return replace(trace, headloss=apart, trend=flat, fitted=rough, low=low, high=high)
 
 
 def flow_range(trace: Trace) -> tuple[float, float] | None:

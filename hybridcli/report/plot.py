@@ -5,6 +5,7 @@ from io import BytesIO
 from pathlib import Path
 from textwrap import wrap
 from typing import TYPE_CHECKING
+from unicodedata import category
 
 import numpy as np
 import pandas as pd
@@ -73,25 +74,28 @@ def plot_cycle(
 def _figure(trace: Trace, marks: list[layout.Mark], unit: str, flow_unit: str) -> "Figure":
     from matplotlib.figure import Figure
 
-    limits = layout.flow_range(trace)
-    heights = [4, 1] if limits else [4]
-    figure = Figure(figsize=(10, 6 if limits else 5.2), layout="constrained")
+    close, limits = layout.close_up(trace), layout.flow_range(trace)
+    heights = [height for height, wanted in ((3.6, True), (1.4, close), (1.0, limits)) if wanted]
+    figure = Figure(figsize=(10, 1.6 + sum(heights)), layout="constrained")
     panels = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
-    _draw_headloss(panels[0], trace)
-    panels[0].set_ylabel(words.titled("Headloss", unit))
+    _draw_headloss(panels[0], trace, words.titled("Headloss", unit))
+    figure.legend(loc="outside lower center", ncols=4, frameon=False)
+    if close:
+        _draw_headloss(panels[1], close, words.titled("Less the trend", unit))
     if limits and trace.flow is not None:
-        panels[1].plot(*_broken(trace, trace.flow), color=_INK, linewidth=1)
-        panels[1].set(ylim=limits, ylabel=words.titled("Flow", flow_unit))
+        panels[-1].plot(*_broken(trace, trace.flow), color=_INK, linewidth=1)
+        panels[-1].set(ylim=limits, ylabel=words.titled("Flow", flow_unit))
     for mark in marks:
         _draw_mark(list(panels), mark)
     ticks = layout.clock_ticks(trace, 10)
     panels[-1].set_xticks([at for at, _ in ticks], [label for _, label in ticks])
-    figure.legend(loc="outside lower center", ncols=4, frameon=False)
+    figure.align_ylabels()
     return figure
 
 
-def _draw_headloss(axes: "Axes", trace: Trace) -> None:
+def _draw_headloss(axes: "Axes", trace: Trace, title: str) -> None:
     x = trace.seconds
+    axes.set_ylabel(title)
     if len(x) <= _MOST_DOTS:
         axes.plot(x, trace.headloss, ".", color=_GREY, markersize=4.5, label="Readings")
     else:
@@ -105,7 +109,7 @@ def _draw_headloss(axes: "Axes", trace: Trace) -> None:
 
 def _draw_mark(panels: list["Axes"], mark: layout.Mark) -> None:
     for axes in panels:
-        axes.axvline(mark.start, color=_ORANGE, linewidth=0.9, zorder=1)
+        axes.axvline(mark.start, color=_ORANGE, linewidth=0.8, alpha=0.6, zorder=1)
         axes.axvspan(mark.start, mark.end, color=_ORANGE, alpha=0.09, linewidth=0)
     above = panels[0].get_xaxis_transform()
     panels[0].text(
@@ -131,4 +135,4 @@ def _broken(trace: Trace, values: Floats) -> tuple[Floats, Floats]:
 
 def _printable(text: str) -> str:
     """Control characters would make an SVG file that nothing opens."""
-    return "".join(each if each.isprintable() else " " for each in text)
+    return "".join(" " if category(each) in ("Cc", "Cs", "Cn") else each for each in text)

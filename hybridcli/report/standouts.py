@@ -3,19 +3,23 @@
 Water quality moves every filter at once, so a filter is compared with the plant at the same
 time: the period is cut into stretches, and each cycle is measured from the median filter of its
 stretch. The median of these differences is the filter's offset. It stands apart only when that
-is large enough to matter, far outside the spread of the filters, and well beyond what the
-scatter of its own cycles could give by chance.
+is far outside the spread of the filters, and still large enough to matter after taking off what
+the scatter of its own cycles could give by chance.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
+
+from hybridcli.models.result import Floats
 
 FIGURES = ("hours", "clean_bed", "rise_per_hour")
 FEWEST_FILTERS = 3
 FEWEST_CYCLES = 8
-MATERIAL = 0.2
+MATERIAL = 0.15
 """The least offset that matters, as a share of the plant's figure."""
 
 _SPREADS = 3.5
@@ -51,53 +55,57 @@ def whole_runs(cycles: pd.DataFrame) -> pd.DataFrame:
     return runs.assign(stretch=(seconds * stretches // (seconds.max() + 1)).astype(int))
 
 
-def find_standouts(cycles: pd.DataFrame) -> list[Standout]:
-    """The filters that stand apart, over the whole period or else lately; the furthest first."""
-    runs = whole_runs(cycles)
-    if runs["filter"].nunique() < FEWEST_FILTERS:
-        return []
-    by_stretch = runs.groupby(["stretch", "filter"])[list(FIGURES)].median().groupby("stretch")
-    plant = by_stretch.median().where(by_stretch.count() >= FEWEST_FILTERS)
-    usual = plant.loc[runs["stretch"]].set_axis(runs.index)
-    # A clean bed may read about zero, and a fifth of nothing does not matter.
-    floors = pd.Series(0.0, index=FIGURES)
-    floors["clean_bed"] = 0.1 * (runs["rise_per_hour"] * runs["hours"]).abs().median()
+def stretch_medians(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """For each figure, a row for each stretch and a column for each filter."""
+    medians = runs.groupby(["stretch", "filter"])[list(FIGURES)].median()
+    return {figure: medians[figure].unstack() for figure in FIGURES}
 
-    since = runs["start"].max() - (runs["start"].max() - runs["start"].min()) / 4
-    late = runs["start"] >= since
-    found = {
-        **_compare(runs[late], usual[late], floors, since),
-        **_compare(runs, usual, floors, None),
-    }
+
+def find_standouts(runs: pd.DataFrame) -> list[Standout]:
+    """The filters that stand apart, over the whole period or else lately; the furthest first."""
+    rows_of = {str(name): rows for name, rows in runs.groupby("filter").indices.items()}
+    if len(rows_of) < FEWEST_FILTERS:
+        return []
+    first, last = runs["start"].min(), runs["start"].max()
+    since = last - (last - first) / 4
+    late = (runs["start"] >= since).to_numpy()
+    # A clean bed may read about zero, and a share of nothing does not matter.
+    floors = {"clean_bed": 0.1 * (runs["rise_per_hour"] * runs["hours"]).abs().median()}
+    found = {}
+    for figure, table in stretch_medians(runs).items():
+        plant = table.median(axis=1).where(table.count(axis=1) >= FEWEST_FILTERS)
+        values, usual = runs[figure].to_numpy(float), plant.loc[runs["stretch"]].to_numpy(float)
+        known = np.isfinite(values - usual)
+        for start, chosen in ((since, known & late), (None, known)):
+            groups = {name: rows[chosen[rows]] for name, rows in rows_of.items()}
+            for share, name, value, offset in _apart(groups, values, usual, floors.get(figure, 0)):
+                found[name, figure] = share, Standout(name, figure, value, value - offset, start)
     return [standout for _, standout in sorted(found.values(), key=lambda pair: -pair[0])]
 
 
-def _compare(
-    runs: pd.DataFrame, usual: pd.DataFrame, floors: pd.Series, since: pd.Timestamp | None
-) -> dict[tuple[str, str], tuple[float, Standout]]:
-    """Each standout by its filter and figure, with its offset as a share of the plant's figure."""
-    filters, figures = runs["filter"], runs[list(FIGURES)]
-    differences = figures - usual
-    groups = differences.groupby(filters)
-    cycles = groups.count()
-    offsets = groups.median().where(cycles >= FEWEST_CYCLES)
-    scatter = (
-        _MAD_TO_SD * (differences - groups.transform("median")).abs().groupby(filters).median()
-    )
+def _apart(
+    groups: dict[str, NDArray[np.intp]], values: Floats, usual: Floats, floor: float
+) -> Iterator[tuple[float, str, float, float]]:
+    """For each filter that stands apart: how far as a share, its name, median and offset."""
+    groups = {name: rows for name, rows in groups.items() if len(rows) >= FEWEST_CYCLES}
+    if len(groups) < FEWEST_FILTERS:
+        return
+    differences = [values[rows] - usual[rows] for rows in groups.values()]
+    offsets, scatters = np.array([_centre_and_spread(each) for each in differences]).T
     # A few cycles can agree by luck, so no filter is credited with less than the usual scatter.
-    error = _MEDIAN_TO_MEAN_ERROR * scatter.clip(lower=scatter.median(), axis=1) / cycles**0.5
-    distance = (offsets - offsets.median()).abs()
-    share = offsets.abs() / usual.groupby(filters).median().abs().clip(lower=floors, axis=1)
-    apart = (
-        (share > MATERIAL)
-        & (distance > _SPREADS * _MAD_TO_SD * distance.median())
-        & (distance > _STANDARD_ERRORS * error)
-        & (offsets.count() >= FEWEST_FILTERS)
-    )
-    values = figures.where(usual.notna()).groupby(filters).median()
-    found = {}
-    for row, column in np.argwhere(apart.to_numpy()):
-        name, figure = str(apart.index[row]), FIGURES[column]
-        value, offset, far = (t.to_numpy()[row, column] for t in (values, offsets, share))
-        found[name, figure] = far, Standout(name, figure, value, value - offset, since)
-    return found
+    errors = np.maximum(scatters, np.median(scatters)) * _MEDIAN_TO_MEAN_ERROR
+    errors /= np.sqrt([len(each) for each in differences])
+    centre, spread = _centre_and_spread(offsets)
+    for (name, rows), offset, error in zip(groups.items(), offsets, errors, strict=True):
+        # The least that the true offset could be, given the scatter of the cycles.
+        least = abs(offset - centre) - _STANDARD_ERRORS * error
+        if least > 0 and abs(offset - centre) > _SPREADS * spread:
+            scale = max(abs(float(np.median(usual[rows]))), floor)
+            if least > MATERIAL * scale > 0:
+                yield least / scale, name, float(np.median(values[rows])), offset
+
+
+def _centre_and_spread(values: Floats) -> tuple[float, float]:
+    """The median, and a standard deviation that a few wild values do not move."""
+    centre = float(np.median(values))
+    return centre, _MAD_TO_SD * float(np.median(np.abs(values - centre)))

@@ -44,7 +44,7 @@ class Frame:
         kept = extremes(y, most)
         kept = kept[np.isfinite(y[kept])]
         breaks = np.cumsum(~np.isfinite(y)) + (0 if runs is None else runs)
-        lifted = np.diff(breaks[kept], prepend=-1) != 0
+        lifted = np.append(True, np.diff(breaks[kept]) != 0)[: len(kept)]
         moves = self._moves(x[kept], y[kept])
         pens = zip(moves, lifted.tolist(), strict=True)
         return "".join([f"m{move}h0" if lift else f"l{move}" for move, lift in pens])
@@ -79,9 +79,9 @@ class Frame:
 
     def _moves(self, x: Floats, y: Floats) -> list[str]:
         """Each point from the one before, which takes half the bytes of the point itself."""
-        right = np.diff(self.across(x), prepend=0).tolist()
-        down = np.diff(self.down(y), prepend=0).tolist()
-        return [f"{dx} {dy}" for dx, dy in zip(right, down, strict=True)]
+        points = np.array([self.across(x), self.down(y)])
+        points[:, 1:] -= points[:, :-1].copy()
+        return [f"{right} {down}" for right, down in zip(*points.tolist(), strict=True)]
 
 
 def percent(share: float) -> str:

@@ -6,12 +6,15 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
+import pandas as pd
+
+from hybridcli.evaluation.score import Score
 from hybridcli.report import words
 from hybridcli.report.axes import Ticks, time_ticks
 from hybridcli.report.data import ReportData
 from hybridcli.report.markup import Content, Html, tag
 from hybridcli.report.ranking import Ranking, rank
-from hybridcli.report.standouts import Standout, find_standouts
+from hybridcli.report.standouts import Standout, find_standouts, whole_runs
 
 MOST_LISTED = 1200
 _MOST_EVENTS = 12
@@ -22,6 +25,7 @@ class View:
     data: ReportData
     ranking: Ranking
     filters: list[str]
+    """Also those known only from a warning, such as one with a dead sensor."""
     start: datetime
     end: datetime
     seconds: bool
@@ -32,7 +36,13 @@ class View:
     """The place in the page of each listed cycle."""
     events: dict[str, list[Any]]
     """The largest events of each listed cycle."""
+    runs: pd.DataFrame
+    """The cycles seen from wash to wash."""
     standouts: list[Standout]
+
+    @property
+    def score(self) -> Score | None:
+        return self.data.scores.get(self.data.method)
 
     def moment(self, time: datetime) -> str:
         return words.moment(time, self.seconds)
@@ -62,21 +72,24 @@ def prepare(data: ReportData) -> View:
     events: dict[Any, list[Any]] = defaultdict(list)
     for event in largest.groupby("cycle_id").head(_MOST_EVENTS).itertuples():
         events[event.cycle_id].append(event)
+    runs = whole_runs(data.cycles)
+    silent = [note.filter for note in data.notes if note.warning and note.filter]
     return View(
         data=data,
         ranking=ranking,
-        filters=sorted(data.cycles["filter"].unique(), key=_natural),
+        filters=sorted({*data.cycles["filter"].unique(), *silent}, key=_natural),
         start=data.cycles["start"].min(),
         end=data.cycles["end"].max(),
         seconds=bool(data.cycles["hours"].median() < 1.5),
         listed=listed,
         anchors={flag.cycle_id: f"cycle-{place}" for place, flag in enumerate(listed, 1)},
         events=dict(events),
-        standouts=find_standouts(data.cycles),
+        runs=runs,
+        standouts=find_standouts(runs),
     )
 
 
-def _natural(name: str) -> list[Any]:
+def _natural(name: str) -> tuple[list[Any], str]:
     """Sorts Filter 2 before Filter 10."""
     parts = re.split(r"([0-9]{1,18})", name.casefold())
-    return [int(part) if place % 2 else part for place, part in enumerate(parts)]
+    return [int(part) if place % 2 else part for place, part in enumerate(parts)], name

@@ -22,7 +22,7 @@ def number(value: float, digits: int = 3) -> str:
 
 
 def signed(value: float) -> str:
-    return ("+" if value > 0 else "") + number(value, 2)
+    return ("+" if value > 0 else "") + number(value, 3 if abs(value) >= 1 else 2)
 
 
 def with_unit(figure: str, unit: str) -> str:

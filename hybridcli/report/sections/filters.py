@@ -9,7 +9,13 @@ from hybridcli.models.result import Floats
 from hybridcli.report import words
 from hybridcli.report.axes import value_range, value_ticks
 from hybridcli.report.markup import Content, Html, aside, join, name, section, table, tag
-from hybridcli.report.standouts import FEWEST_CYCLES, FEWEST_FILTERS, FIGURES, Standout, whole_runs
+from hybridcli.report.standouts import (
+    FEWEST_CYCLES,
+    FEWEST_FILTERS,
+    FIGURES,
+    Standout,
+    stretch_medians,
+)
 from hybridcli.report.svg import Frame, legend, panel, stretched
 from hybridcli.report.view import View
 
@@ -32,7 +38,7 @@ class _Figure:
 
 
 def filters(view: View) -> Html:
-    runs = whole_runs(view.data.cycles)
+    runs = view.runs
     if runs.empty:
         return section("filters", "Filters", tag("p", "No run was seen from wash to wash."))
     figures = _figures(view, runs["hours"].median())
@@ -41,7 +47,8 @@ def filters(view: View) -> Html:
     chosen = set([each for each in ranked if each in having][:MOST_ROWS])
     shown = [each for each in view.filters if each in chosen]
     each_run = runs["filter"].value_counts().max() <= _MOST_DOTS
-    columns = [_column(view, runs, shown, key, figures[key], each_run) for key in FIGURES]
+    medians = stretch_medians(runs)
+    columns = [_column(view, key, figures[key], medians[key], shown, each_run) for key in FIGURES]
     headings = ["Filter", *(words.titled(figure.title, figure.unit) for figure in figures.values())]
     rows = [[name(each), *cells] for each, *cells in zip(shown, *columns, strict=True)]
     axis = Frame(0.0, view.elapsed(view.end)).x_labels(view.ticks(4))
@@ -52,7 +59,7 @@ def filters(view: View) -> Html:
         _findings(view, runs, figures),
         legend(
             dots="One run" if each_run else "",
-            fit="This filter, over a few runs",
+            fit="This filter, smoothed over a few runs",
             trend="The typical filter" if len(having) > 1 else "",
         ),
         table(headings, [*rows, ["", axis, axis, axis]], "health"),
@@ -102,12 +109,12 @@ def _sentence(standout: Standout, figure: _Figure) -> Content:
 
 
 def _column(
-    view: View, runs: pd.DataFrame, shown: list[str], key: str, figure: _Figure, each_run: bool
+    view: View, key: str, figure: _Figure, table: pd.DataFrame, shown: list[str], each_run: bool
 ) -> list[Html]:
     """One figure's cell for each filter, all on one scale."""
+    runs, curves = view.runs, table * figure.factor
     values = runs[key] * figure.factor
     x, y = view.elapsed(runs["start"]), values.to_numpy(float)
-    curves = values.groupby([runs["stretch"], runs["filter"]]).median().unstack()
     middles = pd.Series(x).groupby(runs["stretch"].to_numpy()).mean().to_numpy()
     typical = curves.median(axis=1).to_numpy()
     limits = _limits(y if each_run else curves[shown].to_numpy().ravel())

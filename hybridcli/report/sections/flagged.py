@@ -15,7 +15,7 @@ _ORDERS = {"size": "Size", "time": "Date", "filter": "Filter"}
 def flagged(view: View) -> Html | None:
     if not view.listed:
         return None
-    traces, score = view.data.traces, view.data.scores.get(view.data.method)
+    traces, score = view.data.traces, view.score
     plotted = {each for each in view.ranking.shortlist(MOST_PLOTS) if each in traces}
     false_alarms = set(score.false_alarms if score else ())
     places = {each: place for place, each in enumerate(view.filters)}
@@ -59,7 +59,7 @@ def cycle_card(
         aside(f"Run of {words.duration(hours)} · ", tag("code", verdict.cycle_id)),
     )
     trace = data.traces[verdict.cycle_id] if plot else None
-    chart = trace and cycle_chart(trace, events, data.unit, data.flow_unit)
+    chart = cycle_chart(trace, events, data.unit, data.flow_unit) if trace else None
     return tag("article", account, chart, class_="cycle", data_id=verdict.cycle_id, **attributes)
 
 

@@ -1,10 +1,11 @@
 """Where the engineer's marks become a key, and the list of cycles that the script needs."""
 
 import json
-from os.path import commonprefix
+from itertools import takewhile
 
 import numpy as np
 
+from hybridcli.report.data import MOST_MISSES
 from hybridcli.report.markup import Html, aside, section, tag
 from hybridcli.report.view import View
 
@@ -77,15 +78,18 @@ def _index(view: View) -> Html:
     the next, the first from 1970 on the archive's clock. ``running`` is a place in the lists.
     """
     cycles = view.data.cycles.sort_values("start", kind="stable")
-    carded = cycles["cycle_id"].isin([*view.anchors, *view.data.traces])
+    misses = view.score.misses[:MOST_MISSES] if view.score else ()
+    carded = cycles["cycle_id"].isin([*view.anchors, *misses])
     cycles = cycles[carded | (np.arange(len(cycles)) >= len(cycles) - MOST_INDEXED)]
     ids, running = cycles["cycle_id"].to_numpy(), (cycles["status"] == "running").to_numpy()
-    starts, ends = (cycles[end].to_numpy("datetime64[s]").astype(np.int64) for end in _ENDS)
+    starts, ends = (
+        cycles[end].to_numpy("datetime64[s]").astype(np.int64) for end in ("start", "end")
+    )
     rows_of = cycles.groupby("filter").indices
     index = []
     for each in (each for each in view.filters if each in rows_of):
         rows = rows_of[each]
-        prefix = commonprefix(ids[rows].tolist())
+        prefix = _shared_start(ids[rows].tolist())
         index.append(
             {
                 "filter": each,
@@ -100,4 +104,6 @@ def _index(view: View) -> Html:
     return Html(json.dumps(index, separators=(",", ":")).replace("<", "\\u003c"))
 
 
-_ENDS = ("start", "end")
+def _shared_start(texts: list[str]) -> str:
+    pairs = zip(min(texts), max(texts), strict=False)
+    return "".join(first for first, _ in takewhile(lambda pair: pair[0] == pair[1], pairs))

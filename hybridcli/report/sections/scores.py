@@ -29,17 +29,16 @@ def scores(view: View) -> Html | None:
     data = view.data
     if not data.scores and not data.key_problems:
         return None
-    score = data.scores.get(data.method)
+    score = view.score
     return section(
         "scores",
         "Against the key",
-        score and _matrix(score),
+        _matrix(score) if score else None,
         _methods(data.scores, data.method) if data.scores else None,
         bounded_list("Rows of the key that match no single cycle", data.key_problems)
         if data.key_problems
         else None,
-        score and _false_alarms(view, score),
-        score and _misses(view, score),
+        (_false_alarms(view, score), _misses(view, score)) if score else None,
     )
 
 

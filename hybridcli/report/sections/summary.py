@@ -46,7 +46,7 @@ def _standfirst(view: View) -> Content:
             "once. "
         )
     if with_flow := events.loc[events["cause"] == "flow", "cycle_id"].nunique():
-        sentences.append(f"The flow changed at the same moment in {with_flow:,}. ")
+        sentences.append(f"A change of flow explains {with_flow:,}. ")
     if examined and events.empty:
         sentences.append(f"{words.count(examined, 'cycle')} checked, and none was flagged. ")
     if skipped := len(view.data.verdicts) - examined:
@@ -57,16 +57,16 @@ def _standfirst(view: View) -> Content:
 
 def _pointers(view: View) -> list[Html]:
     """The other things that someone who reads no further should know."""
-    flags, score = view.ranking.flags, view.data.scores.get(view.data.method)
+    flags, score = view.ranking.flags, view.score
     pointers: dict[str, Content] = {}
     if len(flags):
-        last = flags.loc[flags["time"].idxmax()]
+        last = flags.iloc[flags["time"].argmax()]
         text = (name(last["filter"]), f", {view.moment(last['time'])}")
         pointers["Latest flag"] = view.link(last["cycle_id"], text)
     if apart := list(dict.fromkeys(standout.filter for standout in view.standouts)):
         pointers["Filters that stand apart"] = tag("a", _names(apart, 3), href="#filters")
     warnings = sum(note.warning for note in view.data.notes)
-    found = tag("a", f"{words.count(warnings, 'warning')} to mend", href="#quality")
+    found = tag("a", f"{words.count(warnings, 'warning')}", href="#quality")
     pointers["Data quality"] = tag("strong", found) if warnings else "No warnings"
     if score:
         text_of_score = f"{score.tp} of {score.tp + score.fn} found, "
@@ -101,7 +101,7 @@ def _incident(view: View, largest: Any) -> Html:
         tag("span", view.moment(members["time"].min()), class_="when"),
         tag("div", tag("h3", view.link(largest.cycle_id, who)), " ", names, tag("p", text)),
         tag("span", _size(view, largest), class_="size"),
-        trace and thumbnail(trace, [largest]),
+        thumbnail(trace, [largest]) if trace else None,
     )
 
 

@@ -29,9 +29,16 @@ def timeline(view: View) -> Html:
     symbols, unlisted, rules = _symbols(view, frame), _unlisted(view, frame), frame.uprights(ticks)
     rows = []
     for place, each in enumerate(each for each in view.filters if each in chosen):
-        bars = _bars(frame, starts[rows_of[each]], ends[rows_of[each]])
-        paths = stretched(rule=rules, service=bars, unlisted=unlisted.get(each, ""))
-        cells = name(each), panel("lane", paths, symbols[each]), tag("span", f"{counts[each]:,}")
+        if each in rows_of:
+            bars = _bars(frame, starts[rows_of[each]], ends[rows_of[each]])
+            paths = stretched(rule=rules, service=bars, unlisted=unlisted.get(each, ""))
+            cells = (
+                name(each),
+                panel("lane", paths, symbols[each]),
+                tag("span", f"{counts[each]:,}"),
+            )
+        else:
+            cells = name(each), tag("a", "No cycles found", href="#quality"), tag("span")
         rows += [None if place % _ROWS_PER_AXIS else axis, tag("div", cells)]
     shapes = [tag("path", id=f"symbol-{kind}", class_=kind, d=d) for kind, d in SYMBOLS.items()]
     left_out = len(view.filters) - len(chosen)

@@ -1,0 +1,206 @@
+"""The page as a mail reader or a browser with scripts off gets it."""
+
+import re
+import subprocess
+import sys
+from dataclasses import replace
+from html.parser import HTMLParser
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from hybridcli.evaluation.score import Score
+from hybridcli.notes import Note
+from hybridcli.report.data import MOST_MISSES, MOST_PLOTS, cycles_to_plot
+from hybridcli.report.page import render
+from hybridcli.report.view import MOST_LISTED
+from tests.report.made_up import (
+    MARKUP_NAMES,
+    make_cycles,
+    make_data,
+    make_events,
+    make_trace,
+    make_verdicts,
+)
+
+
+class Page(HTMLParser):
+    """The elements of a page, and the text of each of its sections."""
+
+    def __init__(self, data):
+        super().__init__()
+        self.html, self.elements, self.text, self.section = render(data), [], {"": ""}, ""
+        self.feed(self.html)
+
+    def handle_starttag(self, tag, attrs):
+        self.elements.append((tag, dict(attrs)))
+        if tag == "section":
+            self.section = dict(attrs)["id"]
+            self.text[self.section] = ""
+        self.text[self.section] += " " * (tag in ("td", "th", "dd", "li"))
+
+    def handle_data(self, data):
+        if self.lasttag not in ("script", "style"):
+            self.text[self.section] += data
+
+    def having(self, style):
+        return [attrs for _, attrs in self.elements if attrs.get("class") == style]
+
+
+@pytest.fixture
+def cycles():
+    return make_cycles(["F1", "F2", "F10"], 20)
+
+
+@pytest.fixture
+def data(cycles):
+    events = make_events(cycles, {2: 0.3, 5: -0.9, 25: -0.8, 45: -0.7, 50: 2.0})
+    events.loc[1:3, ["incident", "cause"]] = "I1", "flow"
+    return make_data(cycles, events)
+
+
+def test_the_first_screen_gives_the_period_the_count_and_the_worst_first(data):
+    text = Page(data).text["summary"]
+    assert text.startswith("4 Mar 2024 to 24 Mar 2024 · 3 filters5 of 60 cycles need a look")
+    assert "3 of them belong to 1 incident" in text
+    assert text.index("3 filters at once F1, F2, F10") < text.index("2.00 ft") < text.index("0.30")
+
+
+def test_every_flag_has_its_reason_and_plot_without_scripts(data):
+    page = Page(data)
+    assert [card["data-id"] for card in page.having("cycle")] == list(
+        data.cycles["cycle_id"][[50, 5, 25, 45, 2]]
+    )
+    assert all(reason in page.text["flagged"] for reason in data.events["text"])
+    assert len(page.having("chart")) == len(page.having("lower")) == 5
+
+
+def test_the_page_is_the_same_each_time_and_points_only_at_itself(data):
+    page = Page(data)
+    assert page.html == render(data)
+    ids = [attrs["id"] for _, attrs in page.elements if "id" in attrs]
+    links = {attrs.get("href") or attrs.get("src") for _, attrs in page.elements}
+    assert len(ids) == len(set(ids))
+    assert links - {None, "data:,"} <= {f"#{each}" for each in ids}
+    (policy,) = [attrs["content"] for _, attrs in page.elements if "http-equiv" in attrs]
+    assert policy.startswith("default-src 'none';")
+    assert "unsafe" not in policy
+
+
+@pytest.mark.parametrize("text", MARKUP_NAMES)
+def test_users_text_stays_text(text):
+    def page(text):
+        cycles = make_cycles([text], 4)
+        events = make_events(cycles, {1: 1.0}).assign(text=text)
+        score = Score(0, 2, (cycles["cycle_id"][0],), (cycles["cycle_id"][1],))
+        data = make_data(cycles, events, scores={"auto": score}, key_problems=[text])
+        notes = [Note("dead", text, text, warning=True)]
+        fields = dict.fromkeys(("unit", "flow_unit", "source"), text)
+        return Page(replace(data, notes=notes, settings={text: text}, **fields))
+
+    odd, plain = page(text), page("plain")
+    shape = [[(tag, list(attrs)) for tag, attrs in each.elements] for each in (odd, plain)]
+    assert shape[0] == shape[1]
+    assert odd.text == {key: words.replace("plain", text) for key, words in plain.text.items()}
+
+
+def test_a_file_name_that_could_not_be_decoded_can_still_be_written(data):
+    assert b"caf?.csv" in render(replace(data, source="caf\udce9.csv")).encode()
+
+
+def test_no_flags(cycles):
+    page = Page(make_data(cycles, make_events(cycles, {})))
+    assert "No cycle needs a look" in page.text["summary"]
+    assert "flagged" not in page.text
+
+
+def test_cycles_that_were_all_skipped_are_not_called_fine(cycles):
+    data = make_data(cycles.assign(status="short"), make_events(cycles, {}))
+    page = Page(replace(data, verdicts=data.verdicts.assign(verdict="skipped")))
+    assert "No cycle could be checked" in page.text["summary"]
+    assert "60 cycles: too short" in page.text["quality"]
+
+
+def test_no_cycles_at_all_still_says_why(cycles):
+    notes = [Note("dead", "The sensor never moves.", "F1", warning=True)]
+    page = Page(make_data(cycles[:0], make_events(cycles, {}), notes=notes))
+    assert "No cycles were found" in page.text["summary"]
+    assert "F1: The sensor never moves." in page.text["quality"]
+
+
+def test_a_dead_filter_keeps_its_place_and_a_note_is_given_once(data):
+    notes = [Note("dead", "F3 never moves.", "F3", warning=True), *[Note("sawtooth", "Teeth.")] * 2]
+    page = Page(replace(data, notes=notes))
+    assert re.search("F1.*F2.*F3No cycles foundF10", page.text["timeline"])
+    assert "1 warning" in page.text["summary"]
+    assert page.text["quality"].count("Teeth.") == 1
+
+
+def test_a_flag_with_no_event_is_still_listed(data):
+    page = Page(replace(data, events=data.events[:0]))
+    assert len(page.having("cycle")) == 5
+    assert "Headloss moved 2.00 ft." in page.text["summary"]
+
+
+def test_the_matrix_has_every_method_and_the_misses_are_plotted(cycles):
+    ids = cycles["cycle_id"]
+    scores = {"auto": Score(1, 56, (ids[7], ids[8]), (ids[3],)), "pelt": Score(0, 60, (), ())}
+    page = Page(make_data(cycles, make_events(cycles, {2: 1.0, 3: 1.0}), scores=scores))
+    assert "auto (this report) 1 2 1 56 33% 50% 1.67 pelt 0 0 0 60" in page.text["scores"]
+    assert len(page.having("chart")) == 4
+    assert page.text["flagged"].count("False alarm") == 1
+
+
+def test_a_filter_that_stands_apart_is_named_on_the_first_screen(cycles):
+    cycles.loc[cycles["filter"] == "F2", "clean_bed"] += 2
+    page = Page(make_data(cycles, make_events(cycles, {})))
+    assert "stand apart F2" in page.text["summary"]
+    assert "F2 starts its runs higher than the others" in page.text["filters"]
+
+
+@pytest.mark.parametrize("n", [1, 2, 50_000])
+@pytest.mark.parametrize("fault", ["constant", "unfitted", "no flow"])
+def test_odd_traces_draw_cleanly(data, n, fault):
+    trace, blank = make_trace(n=n, band=True), np.full(n, np.nan)
+    changes = {
+        "constant": dict.fromkeys(("headloss", "trend", "fitted", "flow"), np.zeros(n)),
+        "unfitted": dict.fromkeys(("trend", "fitted", "low", "high"), blank),
+        "no flow": {"flow": blank},
+    }
+    page = Page(replace(data, traces=dict.fromkeys(data.traces, replace(trace, **changes[fault]))))
+    paths = [attrs["d"] for tag, attrs in page.elements if tag == "path"]
+    assert len(page.having("chart")) == 5
+    assert all(re.fullmatch(r"[MmLlHhVvz\d .-]+", d) and not re.search(r"\d{5}", d) for d in paths)
+    assert len(page.html) < 150_000
+
+
+def test_the_latest_flag_is_plotted_however_small():
+    cycles = make_cycles(["F1"], 1000)
+    events = make_events(cycles, {row: 2 - row / 1000 for row in range(1000)})
+    score = Score(0, 0, tuple(f"miss {i}" for i in range(100)), ())
+    chosen = cycles_to_plot(make_verdicts(cycles, events), events, score)
+    assert len(set(chosen)) == MOST_PLOTS + MOST_MISSES
+    assert {cycles["cycle_id"][0], cycles["cycle_id"][999], "miss 0"} <= set(chosen)
+
+
+def test_a_fleet_with_everything_wrong_can_be_mailed_and_says_what_is_left_out():
+    cycles = make_cycles([f"Filter {i}" for i in range(300)], 150)
+    events = make_events(cycles, dict.fromkeys(range(0, len(cycles), 2), 0.2))
+    score = Score(0, 0, tuple(cycles["cycle_id"][1::2]), tuple(events["cycle_id"]))
+    notes = [Note("gap", f"Gap {i}.") for i in range(5000)]
+    events = pd.concat([events] * 2)
+    data = make_data(cycles, events, n=320, band=True, scores={"auto": score}, notes=notes)
+    page = Page(data)
+    assert len(page.html.encode()) < 5e6
+    assert f"{MOST_PLOTS} of the 22,500 flagged cycles have a plot" in page.text["flagged"]
+    assert f"{MOST_LISTED:,} are listed" in page.text["flagged"]
+    assert all(
+        "Left out" in page.text[each] for each in ("timeline", "filters", "quality", "scores")
+    )
+
+
+def test_matplotlib_is_not_loaded_until_a_picture_is_drawn():
+    code = "import sys, hybridcli.report.page, hybridcli.report.plot; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"matplotlib", "scipy", "numba"} & set(loaded)
