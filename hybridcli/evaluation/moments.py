@@ -1,0 +1,97 @@
+"""A key's dates and times of day, as typed -> moments on the archive's clock."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from hybridcli.archive.dates import AmbiguousDates, read_date
+from hybridcli.archive.times import date_texts, kind_of_time, parse_times, read_clocks
+from hybridcli.errors import HeadlossError
+
+Times = NDArray[np.datetime64]
+
+DAY = np.timedelta64(1, "D")
+NO_TIME = np.datetime64("NaT", "us")
+CYCLE_ID = re.compile(r"(.+)_(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d(?:\.\d+)?)\S*", re.I | re.S)
+
+# 1405, 14.05 or a fraction of a day. A bare 15 could be 15:00 or 00:15, and is left unread.
+_NUMERIC_CLOCK = re.compile(r"\d{3,4}|\d\d?[.,]\d+")
+
+
+@dataclass(frozen=True)
+class When:
+    """A moment as typed: a date, perhaps with its time, and a time of day from another cell."""
+
+    date: str = ""
+    clock: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.date} {self.clock}".strip()
+
+
+def when(cells: Sequence[str]) -> When:
+    """Sort the cells that spell one moment into its date and its time of day."""
+    clocks = [cell for cell in cells if is_clock(cell) or _NUMERIC_CLOCK.fullmatch(cell)]
+    dates = [cell for cell in cells if cell and cell not in clocks]
+    stamps = [cell for cell in dates if kind_of_time(cell) == "stamp"]
+    return When(stamps[-1] if stamps else " ".join(dates), clocks[0] if clocks else "")
+
+
+def is_clock(cell: str) -> bool:
+    return kind_of_time(cell) == "clock"
+
+
+def is_date(cell: str) -> bool:
+    """With or without a time of day. A bare number does not pass for one."""
+    return kind_of_time(cell) in ("date", "stamp")
+
+
+def read_moments(
+    typed: Sequence[When], dayfirst: bool | None, span: Times, source: str
+) -> tuple[Times, NDArray[np.bool_]]:
+    """Each moment (NaT if unreadable), and whether it stands for a whole day.
+
+    ``span`` holds the archive's first and last time.
+    """
+    texts = np.array([moment.date for moment in typed], dtype=object)
+    times = np.full(len(typed), NO_TIME)
+    if (dated := texts != "").any():
+        times[dated] = _read_dates(list(texts[dated]), dayfirst, span, source)
+    days = times.astype("datetime64[D]")
+    apart = np.array([bool(moment.clock) for moment in typed], dtype=bool)
+    if apart.any():
+        clocks = read_clocks(pa.array([moment.clock for moment in typed if moment.clock]))
+        times[apart] = days[apart] + clocks.clock.view("timedelta64[us]")
+    whole = (times == days) & ~apart
+    # A spreadsheet may add 00:00 to every date. Otherwise a typed 00:00 means midnight.
+    if whole.sum() < 2 or not (whole | np.isnat(times)).all():
+        whole[whole] = [kind_of_time(text) != "stamp" for text in texts[whole]]
+    return times, whole
+
+
+def _read_dates(texts: Sequence[str], dayfirst: bool | None, span: Times, source: str) -> Times:
+    """Day or month first is settled by the key's own dates, the setting, or the archive's span.
+
+    The order of the rows is no evidence: keys are often sorted by filter, or not at all.
+    """
+    dates = {text: read_date(text) for text in date_texts(pa.array(texts))}
+    differing = {text: day for text, day in dates.items() if day.dmy != day.mdy}
+    day_only = [text for text, day in differing.items() if day.mdy is None]
+    month_only = [text for text, day in differing.items() if day.dmy is None]
+    if day_only and month_only:
+        raise HeadlossError(
+            f"{source}: {day_only[0]!r} has the day first, but {month_only[0]!r} the month. "
+            "Write all the dates in one order."
+        )
+    if day_only or month_only or not differing:
+        return parse_times(texts, bool(day_only))
+    if dayfirst is None:
+        first, last = span.astype("datetime64[D]").astype(int)
+        dayfirst = all(first <= day.dmy <= last for day in differing.values())
+        if dayfirst == all(first <= day.mdy <= last for day in differing.values()):
+            raise AmbiguousDates(next(iter(differing)), source)
+    return parse_times(texts, dayfirst)
