@@ -7,13 +7,12 @@ from importlib.resources import files
 from hybridcli import __version__
 from hybridcli.report import words
 from hybridcli.report.data import ReportData
-from hybridcli.report.markup import Content, Html, name, tag
+from hybridcli.report.markup import Content, Html, name, section, tag
 from hybridcli.report.sections.filters import filters
 from hybridcli.report.sections.flagged import flagged
 from hybridcli.report.sections.quality import data_notes, quality
 from hybridcli.report.sections.review import review
 from hybridcli.report.sections.scores import scores
-from hybridcli.report.sections.settings import settings
 from hybridcli.report.sections.summary import headline, summary
 from hybridcli.report.sections.timeline import timeline
 from hybridcli.report.view import prepare
@@ -44,7 +43,7 @@ def render(data: ReportData) -> str:
 def _page(
     data: ReportData, title: str, first: Html, parts: dict[str, Html | None], script: str
 ) -> str:
-    parts = {**parts, "settings": settings(data)}
+    parts = {**parts, "settings": _settings(data) if data.settings else None}
     style = _assets(_STYLES)
     head = tag(
         "head",
@@ -76,6 +75,13 @@ def _masthead(data: ReportData, anchors: list[str]) -> Content:
         tag("nav", links, aria_label="Sections"),
         tag("button", "Save key", type="button", id="quick-save", class_="save primary", hidden=""),
     )
+
+
+def _settings(data: ReportData) -> Html:
+    pairs = [
+        tag("div", tag("dt", key), tag("dd", name(text))) for key, text in data.settings.items()
+    ]
+    return section("settings", "Settings", tag("dl", pairs, class_="settings"))
 
 
 def _assets(names: tuple[str, ...]) -> str:
