@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hybridcli.detection.records import Trace
+from hybridcli.detection.wording import span
 from hybridcli.report import layout, words
 from hybridcli.report.axes import value_range, value_ticks
 from hybridcli.report.markup import Html, join, tag
@@ -96,4 +97,4 @@ def _labels(frame: Frame, marks: list[layout.Mark]) -> Html:
 
 def _description(trace: Trace, unit: str) -> str:
     first, last = (words.with_unit(words.number(trace.headloss[i]), unit) for i in (0, -1))
-    return f"Plot of headloss from {first} to {last} in {words.duration(trace.seconds[-1] / 3600)}"
+    return f"Plot of headloss from {first} to {last} in {span(trace.seconds[-1])}"

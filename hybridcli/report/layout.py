@@ -68,10 +68,11 @@ def stretches(trace: Trace) -> NDArray[np.intp]:
 def close_up(trace: Trace) -> Trace | None:
     """The cycle less its trend, where its events would otherwise be too small to see."""
     apart = trace.headloss - trace.trend
-    if not np.isfinite(apart).all() or not 0 < np.ptp(apart) < _SMALL * np.ptp(trace.headloss):
+    known = apart[np.isfinite(apart)]
+    if not known.size or not 0 < np.ptp(known) < _SMALL * np.ptp(trace.headloss):
         return None
     low, high = (None if edge is None else edge - trace.trend for edge in (trace.low, trace.high))
-    flat, rough = np.zeros_like(apart), trace.fitted - trace.trend
+    flat, rough = 0 * apart, trace.fitted - trace.trend
     return replace(trace, headloss=apart, trend=flat, fitted=rough, low=low, high=high)
 
 

@@ -49,12 +49,17 @@ def _weigh(verdicts: pd.DataFrame, events: pd.DataFrame) -> pd.DataFrame:
     causes = events[events["kind"] != "sawtooth"].drop(columns="filter")
     table = flagged.merge(causes.rename(columns={"end": "recovery"}), on="cycle_id", how="left")
     table = table.fillna({"kind": "", "cause": "", "incident": ""})
-    # A change of slope is in other units than a jump, so its cycle's score stands in.
+    # A change of slope is in other units. Beside a jump it is mostly that jump's wake, and
+    # without one its cycle's score stands in.
     size = table["size"].abs().where(table["kind"] != "slope")
+    stand_in = table["score"].where(size.groupby(table["cycle_id"]).transform("count") == 0)
     table = table.assign(
         time=table["time"].fillna(table["start"]),
         text=table["text"].fillna(table["reason"]),
-        weight=size.fillna(table["score"]).fillna(0.0),
+        weight=size.fillna(stand_in).fillna(0.0),
         group=table["incident"].where(table["incident"] != "", table["cycle_id"]),
     )
-    return table.sort_values(["weight", "cycle_id", "time"], ascending=[False, True, True])
+    order = table.assign(steep=table["size"].abs()).sort_values(
+        ["weight", "steep"], ascending=False
+    )
+    return order.drop(columns="steep")

@@ -51,7 +51,8 @@ class Frame:
 
     def dots(self, x: Floats, y: Floats) -> str:
         """Strokes of no length, which round caps turn into dots."""
-        return "".join([f"m{move}h0" for move in self._moves(x, y)])
+        known = np.isfinite(y)
+        return "".join([f"m{move}h0" for move in self._moves(x[known], y[known])])
 
     def band(self, x: Floats, low: Floats, high: Floats) -> str:
         kept = extremes(high + low, MOST_POINTS // 2)

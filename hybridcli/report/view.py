@@ -29,7 +29,7 @@ class View:
     start: datetime
     end: datetime
     seconds: bool
-    """Whether cycles are so short that a time needs its seconds."""
+    """Whether readings come so often that a time needs its seconds."""
     listed: list[Any]
     """The rows of ``ranking.flags`` that the page has room for."""
     anchors: dict[str, str]
@@ -80,7 +80,7 @@ def prepare(data: ReportData) -> View:
         filters=sorted({*data.cycles["filter"].unique(), *silent}, key=_natural),
         start=data.cycles["start"].min(),
         end=data.cycles["end"].max(),
-        seconds=bool(data.cycles["hours"].median() < 1.5),
+        seconds=bool((3600 * data.cycles["hours"] / data.cycles["readings"]).median() < 45),
         listed=listed,
         anchors={flag.cycle_id: f"cycle-{place}" for place, flag in enumerate(listed, 1)},
         events=dict(events),

@@ -3,26 +3,29 @@
 import math
 from datetime import datetime
 
+from hybridcli.detection.wording import amount
+
 MINUS = "\N{MINUS SIGN}"
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _SPACE = "\N{NO-BREAK SPACE}"
 
 
-def number(value: float, digits: int = 3) -> str:
-    """To so many significant digits, with no exponent at any size that a plant meets."""
+def number(value: float) -> str:
+    """To three significant digits, with no exponent at any size that a plant meets."""
     if not math.isfinite(value):
         return "\N{EN DASH}"
     if value == 0:
         return "0"
-    rounded = float(f"{value:.{digits}g}")
+    rounded = float(f"{value:.3g}")
     if not 1e-6 <= abs(rounded) < 1e9:
         return f"{rounded:g}".replace("-", MINUS)
-    decimals = max(0, digits - 1 - math.floor(math.log10(abs(rounded))))
+    decimals = max(0, 2 - math.floor(math.log10(abs(rounded))))
     return f"{value:,.{decimals}f}".replace("-", MINUS)
 
 
 def signed(value: float) -> str:
-    return ("+" if value > 0 else "") + number(value, 3 if abs(value) >= 1 else 2)
+    """With the digits that a verdict's reason gives."""
+    return (MINUS if value < 0 else "+") + amount(value)
 
 
 def with_unit(figure: str, unit: str) -> str:
@@ -50,20 +53,11 @@ def event_name(kind: str, size: float) -> str:
     return kind.capitalize()
 
 
-def count(n: int, noun: str) -> str:
-    return f"{n:,} {noun}" + ("" if n == 1 else "s")
-
-
 def time_unit(hours: float) -> tuple[float, str]:
     """The unit that suits a length of time, and how many of it make an hour."""
     if hours >= 1.5:
         return 1.0, "h"
     return (60.0, "min") if hours >= 1 / 30 else (3600.0, "s")
-
-
-def duration(hours: float) -> str:
-    factor, unit = time_unit(hours)
-    return with_unit(number(hours * factor, 3 if unit == "h" else 2), unit)
 
 
 def day(time: datetime) -> str:

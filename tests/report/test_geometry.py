@@ -87,8 +87,3 @@ def test_only_small_events_get_a_close_up():
 )
 def test_numbers(value, text):
     assert words.number(value) == text
-
-
-@pytest.mark.parametrize(("hours", "text"), [(26.21, "26.2 h"), (0.5, "30 min"), (0.01, "36 s")])
-def test_durations(hours, text):
-    assert words.duration(hours).replace("\N{NO-BREAK SPACE}", " ") == text

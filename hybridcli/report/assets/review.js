@@ -46,9 +46,12 @@ const tally = (label) => [...marks.values()].filter((mark) => mark.label === lab
 function showTally() {
   const [anomalous, normal] = LABELS.map(tally);
   const total = anomalous + normal;
+  const flags = [...(byId("flag-list")?.children ?? [])];
+  const open = flags.filter((card) => !marks.get(card.dataset.id)?.label).length;
+  const toGo = open ? ` Still unmarked: ${plural(open, "flagged cycle")}.` : "";
   byId("tally").textContent = total
-    ? `Marked: ${anomalous} anomalous, ${normal} normal`
-    : "Nothing is marked yet";
+    ? `Marked: ${anomalous} anomalous, ${normal} normal.${toGo}`
+    : "Nothing is marked yet.";
   byId("quick-save").hidden = !total;
   byId("quick-save").textContent = `Save key (${total})`;
   byId("storage").textContent = storageWorks

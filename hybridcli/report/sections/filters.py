@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from hybridcli.detection.wording import counted
 from hybridcli.models.result import Floats
 from hybridcli.report import words
 from hybridcli.report.axes import value_range, value_ticks
@@ -65,7 +66,7 @@ def filters(view: View) -> Html:
         table(headings, [*rows, ["", axis, axis, axis]], "health"),
         aside(
             "The figure beside each plot is the filter's median. Each column has one scale.",
-            f" Left out: {words.count(left_out, 'filter')}, whose figures are in cycles.csv."
+            f" Left out: {counted(left_out, 'filter')}, whose figures are in cycles.csv."
             if left_out
             else None,
         ),
@@ -94,7 +95,7 @@ def _findings(view: View, runs: pd.DataFrame, figures: dict[str, _Figure]) -> Ht
         return tag("p", "No filter stands apart from the others.")
     lines = [_sentence(each, figures[each.figure]) for each in view.standouts[:_MOST_SENTENCES]]
     if more := len(view.standouts) - len(lines):
-        lines.append(f"Left out: {words.count(more, 'smaller difference')}.")
+        lines.append(f"Left out: {counted(more, 'smaller difference')}.")
     return tag("ul", [tag("li", line) for line in lines], class_="notes")
 
 
@@ -125,7 +126,7 @@ def _column(
     apart = {standout.filter for standout in view.standouts if standout.figure == key}
     cells = []
     for each in shown:
-        rows = rows_of[each][np.isfinite(y[rows_of[each]])]
+        rows = rows_of[each]
         dots = frame.dots(x[rows], y[rows]) if each_run else ""
         paths = stretched(dots=dots, trend=behind, fit=frame.line(middles, curves[each].to_numpy()))
         note = tag("small", "stands apart") if each in apart else None

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from hybridcli.detection.wording import amount, span
 from hybridcli.report import words
 from hybridcli.report.cycle_chart import chart_legend, cycle_chart
 from hybridcli.report.data import MOST_PLOTS
@@ -36,6 +37,7 @@ def flagged(view: View) -> Html | None:
     return section(
         "flagged",
         "Flagged cycles",
+        tag("p", _rule(view), class_="intro"),
         _left_out(view, len(plotted)),
         _toolbar(),
         chart_legend(traces.values()) if plotted else None,
@@ -49,14 +51,14 @@ def cycle_card(
 ) -> Html:
     """A row of VERDICTS with its plot. The script adds the controls for marking it."""
     data, events = view.data, view.events.get(verdict.cycle_id, [])
-    hours = (verdict.end - verdict.start).total_seconds() / 3600
+    length = span((verdict.end - verdict.start).total_seconds())
     account = tag(
         "div",
         tag("h3", name(verdict.filter), " ", tag("span", view.moment(time))),
         tag("ul", [tag("li", badge) for badge in badges], class_="badges") if badges else None,
         tag("p", verdict.reason, class_="reason"),
         tag("ul", _sizes(view, events), class_="facts") if plot else None,
-        aside(f"Run of {words.duration(hours)} · ", tag("code", verdict.cycle_id)),
+        aside(f"Run of {length} · ", tag("code", verdict.cycle_id)),
     )
     trace = data.traces[verdict.cycle_id] if plot else None
     chart = cycle_chart(trace, events, data.unit, data.flow_unit) if trace else None
@@ -92,6 +94,13 @@ def _size(view: View, event: Any) -> Content:
     interval = f" (likely {words.signed(event.size_low)} to {words.signed(event.size_high)})"
     time = words.time_of_day(event.time, view.seconds)
     return f"{time} {what} ", tag("b", size), interval if event.size_low < event.size_high else None
+
+
+def _rule(view: View) -> Content:
+    data = view.data
+    limit = words.with_unit(amount(data.threshold), data.unit)
+    what = f"found an abrupt change of more than {limit}" if data.threshold else "raised an alarm"
+    return "In each of these, the ", tag("code", data.method), f" method {what}."
 
 
 def _left_out(view: View, plots: int) -> Html | None:

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from hybridcli.detection.wording import counted
 from hybridcli.notes import Note
-from hybridcli.report import words
 from hybridcli.report.markup import Content, Html, aside, join, name, section, tag
 from hybridcli.report.view import View
 
@@ -54,4 +54,4 @@ def _skipped(view: View) -> list[Content]:
     skipped = verdicts.loc[verdicts["verdict"] == "skipped", ["cycle_id", "reason"]]
     status = skipped.merge(cycles[["cycle_id", "status"]], on="cycle_id")
     why = status["status"].map(_SKIPPED).fillna(status["reason"].str.rstrip("."))
-    return [f"{words.count(n, 'cycle')}: {text}." for text, n in why.value_counts().items()]
+    return [f"{counted(n, 'cycle')}: {text}." for text, n in why.value_counts().items()]

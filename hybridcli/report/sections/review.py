@@ -22,7 +22,8 @@ def review(view: View) -> Html:
             "Mark each cycle that you have looked at as anomalous or normal, then save your "
             "marks as a key. With it, ",
             tag("code", "headloss evaluate --key headloss-key.csv --sweep"),
-            " shows how well the flags match your judgement and suggests a threshold.",
+            " shows how well the flags match your judgement and suggests a threshold. "
+            "A cycle that you leave unmarked counts as normal.",
         ),
         tag("noscript", aside("Marking needs scripts, which are off here.")),
         tag(

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from hybridcli.detection.wording import counted
 from hybridcli.evaluation.score import Score
-from hybridcli.report import words
 from hybridcli.report.cycle_chart import chart_legend
 from hybridcli.report.data import MOST_MISSES
 from hybridcli.report.markup import Content, Html, aside, join, section, table, tag
@@ -108,5 +108,5 @@ def _misses(view: View, score: Score) -> Html | None:
         tag("h3", "Missed cycles"),
         chart_legend(traces.values()),
         tag("div", cards, id="miss-list"),
-        aside(f"Left out: {words.count(more, 'more missed cycle')}.") if more else None,
+        aside(f"Left out: {counted(more, 'more missed cycle')}.") if more else None,
     )

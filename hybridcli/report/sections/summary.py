@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from hybridcli.detection.wording import counted
 from hybridcli.report import words
 from hybridcli.report.cycle_chart import thumbnail
 from hybridcli.report.markup import Content, Html, join, name, tag
@@ -12,7 +13,7 @@ _MOST_NAMES = 8
 
 
 def summary(view: View) -> Html:
-    period = f"{words.period(view.start, view.end)} · {words.count(len(view.filters), 'filter')}"
+    period = f"{words.period(view.start, view.end)} · {counted(len(view.filters), 'filter')}"
     return tag(
         "section",
         tag("p", period, class_="period"),
@@ -27,7 +28,7 @@ def summary(view: View) -> Html:
 def headline(view: View) -> str:
     flagged, total = len(view.ranking.flags), len(view.data.cycles)
     if flagged:
-        return f"{flagged:,} of {words.count(total, 'cycle')} need{'s' * (flagged == 1)} a look"
+        return f"{flagged:,} of {counted(total, 'cycle')} need{'s' * (flagged == 1)} a look"
     return "No cycle needs a look" if _examined(view) else "No cycle could be checked"
 
 
@@ -42,15 +43,15 @@ def _standfirst(view: View) -> Content:
     if len(shared):
         sentences.append(
             f"{shared['cycle_id'].nunique():,} of them belong to "
-            f"{words.count(shared['incident'].nunique(), 'incident')} seen on several filters at "
+            f"{counted(shared['incident'].nunique(), 'incident')} seen on several filters at "
             "once. "
         )
     if with_flow := events.loc[events["cause"] == "flow", "cycle_id"].nunique():
         sentences.append(f"A change of flow explains {with_flow:,}. ")
     if examined and events.empty:
-        sentences.append(f"{words.count(examined, 'cycle')} checked, and none was flagged. ")
+        sentences.append(f"{counted(examined, 'cycle')} checked, and none was flagged. ")
     if skipped := len(view.data.verdicts) - examined:
-        link = tag("a", f"{words.count(skipped, 'cycle')} could not be checked", href="#quality")
+        link = tag("a", f"{counted(skipped, 'cycle')} could not be checked", href="#quality")
         sentences += [link, "."]
     return sentences
 
@@ -66,11 +67,11 @@ def _pointers(view: View) -> list[Html]:
     if apart := list(dict.fromkeys(standout.filter for standout in view.standouts)):
         pointers["Filters that stand apart"] = tag("a", _names(apart, 3), href="#filters")
     warnings = sum(note.warning for note in view.data.notes)
-    found = tag("a", f"{words.count(warnings, 'warning')}", href="#quality")
+    found = tag("a", f"{counted(warnings, 'warning')}", href="#quality")
     pointers["Data quality"] = tag("strong", found) if warnings else "No warnings"
     if score:
         text_of_score = f"{score.tp} of {score.tp + score.fn} found, "
-        alarms = words.count(score.fp, "false alarm")
+        alarms = counted(score.fp, "false alarm")
         pointers["Against the key"] = tag("a", text_of_score, alarms, href="#scores")
     return [tag("div", tag("dt", term), tag("dd", value)) for term, value in pointers.items()]
 

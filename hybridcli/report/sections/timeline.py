@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from hybridcli.detection.wording import counted
 from hybridcli.models.result import Floats
-from hybridcli.report import words
 from hybridcli.report.markup import Html, aside, name, section, tag
 from hybridcli.report.svg import GRID, SYMBOLS, Frame, legend, panel, percent, stretched
 from hybridcli.report.view import View
@@ -53,7 +53,7 @@ def timeline(view: View) -> Html:
         ),
         panel("shapes", tag("defs", shapes)),
         tag("div", rows, class_="lanes"),
-        aside(f"Left out: the {words.count(left_out, 'filter')} with the fewest flags.")
+        aside(f"Left out: the {counted(left_out, 'filter')} with the fewest flags.")
         if left_out
         else None,
     )
