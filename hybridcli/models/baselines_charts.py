@@ -58,8 +58,8 @@ def pelt(x: Floats) -> Alarms:
     # cost[i] is the optimum for x[:i] with a change at i, less the sum of squares of x[:i].
     cost, last_start = np.zeros(n + 1), np.zeros(n + 1, np.int64)
     # Piece k belongs to starts[k], and reaches from the top of the one before to tops[k].
-    starts, new_starts = np.zeros(2 * n + 3, np.int64), np.zeros(2 * n + 3, np.int64)
-    tops, new_tops = np.zeros(2 * n + 3), np.zeros(2 * n + 3)
+    starts, new_starts = np.zeros(1, np.int64), np.zeros(1, np.int64)
+    tops, new_tops = np.zeros(1), np.zeros(1)
     tops[0], pieces = highest + 1, 1
     for i in range(1, n + 1):
         cost[i] = np.inf
@@ -67,6 +67,8 @@ def pelt(x: Floats) -> Alarms:
             total = cost[start] - (sums[i] - sums[start]) ** 2 / (i - start) + penalty
             if total < cost[i]:
                 cost[i], last_start[i] = total, start
+        if new_tops.size < 3 * pieces:
+            new_starts, new_tops = np.zeros(6 * pieces, np.int64), np.zeros(6 * pieces)
         bottom, made = lowest - 1, 0
         for k in range(pieces):
             start, top = starts[k], tops[k]

@@ -26,9 +26,6 @@ MOST_DOUBLINGS = 3
 MOST_WORK = 2e8
 """No further run starts that would take a chain past so many sweeps times readings."""
 
-Group = tuple[Chains, int]
-"""Four chains, and how many of them count."""
-
 
 @dataclass(frozen=True)
 class _Posterior:
@@ -57,26 +54,25 @@ def fit_bayes(y: Floats, t: Floats, options: Options) -> Fit:
 
 def _check(options: Options) -> None:
     if options.chains < 1:
-        raise SettingError(f"chains is {options.chains}; ask for at least 1.")
+        raise SettingError(f"chains must be 1 or more, not {options.chains}.")
     if not 0 <= options.burn_in < options.draws:
         raise SettingError(
-            f"A burn-in of {options.burn_in} does not fit in chains of {options.draws} draws; "
-            "make it at least 0 and shorter than the chains."
+            f"A burn-in of {options.burn_in} does not fit in chains of {options.draws} draws. "
+            "Make it 0 or more, and shorter than the chains."
         )
 
 
-def _start(n: int, options: Options) -> list[Group]:
+def _start(n: int, options: Options) -> list[Chains]:
     """Chains spread over the whole of the paper's omega grid and beyond the prior of lam^2."""
-    random = np.random.default_rng(options.seed % 2**64)
+    random = np.random.default_rng(int(options.seed) % 2**64)
     groups = []
-    for first in range(0, options.chains, LANES):
+    for _ in range(0, options.chains, LANES):
         places = (np.arange(LANES) + random.random((2, LANES))) / LANES
         rho = 2 ** (-4 - 12 * places[0]) / options.stretch**4
         lam2 = LAM2_SHAPE / LAM2_RATE * 10 ** (2 * random.permutation(places[1]) - 1)
-        tau = random.standard_exponential((n - 1, LANES)) * (2 / lam2)
-        stream = random.integers(2**64, size=1, dtype=np.uint64)
-        chains = Chains(rho, lam2, np.ones(LANES), tau, np.ones((2, LANES)), stream)
-        groups.append((chains, min(LANES, options.chains - first)))
+        tau = np.full((n - 1, LANES), 2 / lam2)
+        stream = random.bit_generator.random_raw(1)
+        groups.append(Chains(rho, lam2, np.ones(LANES), tau, np.ones((2, LANES)), stream))
     return groups
 
 
@@ -84,45 +80,44 @@ def _sample(series: Series, options: Options) -> _Posterior:
     """Run the chains; while they disagree, call it all burn-in and run on for twice as long."""
     n = series.z.size + 2
     groups = _start(n, options)
+    # Every batch gets two draws at least, however short the chains asked for.
     half = max(math.ceil((options.draws - options.burn_in) / 2), 2 * BATCHES)
-    posterior = _draw(series, groups, _burn_in(series, groups, options.burn_in), half)
+    pilot = _burn_in(series, groups, options.burn_in)
+    posterior = _draw(series, groups, options.chains, pilot, half)
     done = options.draws
     for _ in range(MOST_DOUBLINGS):
         half *= 2
         done += 2 * half
         if posterior.converged or done * n > MOST_WORK:
             break
-        posterior = _draw(series, groups, posterior.summary, half)
+        posterior = _draw(series, groups, options.chains, posterior.summary, half)
     return posterior
 
 
-def _burn_in(series: Series, groups: list[Group], sweeps: int) -> Summary:
+def _burn_in(series: Series, groups: list[Chains], sweeps: int) -> Summary:
     """Tune the proposals, boldly and then finely. The second half shows where the draws lie."""
     rows, half = 2 * series.z.size + 6, max(math.ceil(sweeps / 2), 2 * BATCHES)
     blank = histograms(np.zeros(rows), np.ones(rows))
-    pilots = []
-    for chains, _ in groups:
-        run(series, chains, 0, half, 0.5, blank)
-        pilots.append(run(series, chains, 0, half, 0.15, blank))
-    return _pool(blank, pilots, half)
+    moments = np.zeros((2, len(groups), 3, rows, LANES))
+    for k, group in enumerate(groups):
+        run(series, group, half, 0.5, blank, 0, moments[0, k])
+        run(series, group, half, 0.15, blank, 0, moments[1, k])
+    return summarise(blank.centre, moments[1:], LANES * len(groups), half, BATCHES)
 
 
-def _draw(series: Series, groups: list[Group], pilot: Summary, half: int) -> _Posterior:
+def _draw(
+    series: Series, groups: list[Chains], chains: int, pilot: Summary, half: int
+) -> _Posterior:
+    """Run each chain for two halves. Lanes beyond the last chain run along, uncounted."""
     tally = histograms(pilot.mean, pilot.sd)
-    halves = [
-        run(series, chains, used, half, 0.0, tally)[:, :, :used]
-        for chains, used in groups
-        for _ in range(2)
-    ]
-    summary = _pool(tally, halves, half)
+    moments = np.zeros((2, len(groups), 3, pilot.mean.size, LANES))
+    for k, group in enumerate(groups):
+        for out in moments[:, k]:
+            run(series, group, half, 0.0, tally, min(chains - k * LANES, LANES), out)
+    summary = summarise(tally.centre, moments, chains, half, BATCHES)
     watched = series.z.size + 4  # The steps and the three parameters.
     rhat, ess = summary.rhat[:watched].max(), summary.ess[:watched].min()
     return _Posterior(summary, tally, float(rhat), float(ess))
-
-
-def _pool(tally: Histograms, runs: list[Floats], length: int) -> Summary:
-    moments = np.concatenate([moments.transpose(0, 2, 1) for moments in runs], axis=1)
-    return summarise(tally.centre, moments, length, BATCHES)
 
 
 def _describe(posterior: _Posterior, y: Floats, unit: float) -> Fit:

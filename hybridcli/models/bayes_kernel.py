@@ -37,20 +37,26 @@ def lay_out(z: Floats, h: Floats, phi2_scale: float) -> Series:
     return Series(z, inverse_h, qq, r, r_root, phi2_scale)
 
 
-def _compile_run(sources: int) -> Callable[..., Floats]:
+def _compile_run(sources: int) -> Callable[..., None]:
     @kernel()
     def run(
-        series: Series, chains: Chains, used: int, sweeps: int, gain: float, tally: Histograms
-    ) -> Floats:
-        """Sweep the chains, counting the first ``used`` of them into ``tally``.
+        series: Series,
+        chains: Chains,
+        sweeps: int,
+        gain: float,
+        tally: Histograms,
+        counted: int,
+        moments: Floats,
+    ) -> None:
+        """Sweep the chains, and count the first ``counted`` of them into ``tally``.
 
-        Returns, for each quantity and chain, about the tally's centre: the sum of the draws,
-        the sum of their squares, and the sum of their squares once each is replaced by the
-        mean of its batch.
+        Adds to ``moments``, for each quantity and chain, about the tally's centre: the sum of
+        the draws, the sum of their squares, and the sum of their squares once each is replaced
+        by the mean of its batch.
         """
         _ = sources
         n, rows = series.z.size + 2, tally.centre.size
-        work, moments = workspace(n), np.zeros((3, rows, LANES))
+        work = workspace(n)
         sums, squares, batch_squares = moments[0], moments[1], moments[2]
         draw, batch_sums = np.empty((rows, LANES)), np.zeros((rows, LANES))
         bins = np.empty((rows, LANES), np.int32)
@@ -59,8 +65,8 @@ def _compile_run(sources: int) -> Callable[..., Floats]:
             for turn in range(first, last):
                 sweep(series, chains, work, turn, gain, draw)
                 accumulate(tally.centre, draw, batch_sums, squares)
-                if used:
-                    count(tally, draw[: n - 1 if turn % _BAND_THINNING else rows], used, bins)
+                if counted:
+                    count(tally, draw[: n - 1 if turn % _BAND_THINNING else rows], counted, bins)
             for i in range(rows):
                 total = load(batch_sums, i)
                 store(sums, i, load(sums, i) + total)
@@ -68,7 +74,6 @@ def _compile_run(sources: int) -> Callable[..., Floats]:
                     batch_squares, i, load(batch_squares, i) + total * total / float(last - first)
                 )
                 store(batch_sums, i, splat(0.0))
-        return moments
 
     return run
 

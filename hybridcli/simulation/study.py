@@ -51,7 +51,7 @@ def run_trials(
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """A row for each jump. Each condition has its own random stream, so ``jobs`` changes nothing."""
+    """A row for each jump. Each condition has its own stream, so ``jobs`` changes nothing."""
     cases = conditions(list(trends))
     streams = np.random.SeedSequence(seed).spawn(len(cases))
     # Compiled here first, the kernels reach the workers through the cache.

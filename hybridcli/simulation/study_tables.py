@@ -55,10 +55,11 @@ def logistic_fits(trials: pd.DataFrame) -> pd.DataFrame:
     for trend, part in _by_trend(trials[trials["jumps"] > 0]):
         cells = part.groupby([part["size"].abs(), "noise"])
         counts = cells.size()
+        tried = np.asarray(counts, float)
         design = np.column_stack([np.ones(len(counts)), np.log(counts.index.to_frame())])
         for method in METHODS:
             hits = cells[f"{method}_hit"].sum().to_numpy(float)
-            rows.append((trend, method, *fit_logistic(design, hits, counts.to_numpy(float))))
+            rows.append((trend, method, *fit_logistic(design, hits, tried)))
     return pd.DataFrame(rows, columns=["trend", "method", "intercept", "log_size", "log_noise"])
 
 

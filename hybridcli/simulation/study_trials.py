@@ -49,7 +49,8 @@ def run_condition(
     """Columns with a row for each jump. A trial without jumps has one row, of size and place 0."""
     random = np.random.default_rng(seed)
     rows = max(condition.jumps, 1)
-    places, scores = np.zeros((trials, rows), np.int64), np.zeros((len(METHODS), 3, trials, rows))
+    places = np.zeros((trials, rows), np.int64)
+    scores = np.zeros((len(METHODS), 3, trials, rows), np.int8)
     sizes = condition.size * np.array([1, -1])[:rows]
     fits = [load(method) for method in METHODS]
     for trial in range(trials):
@@ -72,7 +73,7 @@ def run_condition(
         "slope": np.where(place > 0, trend[place - 1] - trend[place - 2], 0.0),
         "curvature": np.where(place > 0, np.diff(trend, 2)[place - 2], 0.0),
     }
-    for method, out in zip(METHODS, scores.astype(np.int8), strict=True):
+    for method, out in zip(METHODS, scores, strict=True):
         for name, values in zip(("hit", "exact", "false_alarms"), out, strict=True):
             columns[f"{method}_{name}"] = values.ravel()
     return columns

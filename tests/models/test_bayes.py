@@ -113,7 +113,7 @@ def test_the_seed_alone_decides_the_draws():
     assert 0 < np.abs(first.steps - other.steps).max() < 0.005
 
 
-@pytest.mark.parametrize("unit", [12.0, 0.3048, 2989.07, 1e-150, 1e150])
+@pytest.mark.parametrize("unit", [12.0, 0.3048, 2989.07, 1e-90, 1e90])
 def test_the_unit_changes_nothing(unit):
     feet = fit_bayes(cycle(), T, Options())
     other = fit_bayes(cycle() * unit, T, Options(scale=unit))

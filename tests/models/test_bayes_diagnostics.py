@@ -9,11 +9,12 @@ from hybridcli.models.lanes import LANES
 
 
 def summary_of(halves, batches=8):
-    """``halves`` has the shape (half chains, draws, quantities)."""
+    """``halves`` has the shape (8 half chains, draws, quantities)."""
     length = halves.shape[1]
     means = halves.reshape(len(halves), batches, length // batches, -1).mean(axis=2)
     moments = [halves.sum(1), (halves**2).sum(1), (means**2).sum(1) * length / batches]
-    return summarise(np.zeros(halves.shape[2]), np.array(moments), length, batches)
+    moments = np.reshape(moments, (3, 2, 1, LANES, -1)).transpose(1, 2, 0, 4, 3).copy()
+    return summarise(np.zeros(halves.shape[2]), moments, LANES, length, batches)
 
 
 def test_rhat_is_the_textbook_one():
