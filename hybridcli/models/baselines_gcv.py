@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from numba.extending import register_jitable
 
 from hybridcli.models import spline
 from hybridcli.models.checksum import checksum
@@ -18,7 +17,7 @@ _COARSE = 2
 _HALVINGS = 5
 
 
-@register_jitable
+@kernel()
 def _score(z: Floats, t: Floats, power: float, residuals: Floats) -> float:
     """GCV at omega = 2^power. Fills in the residuals, Q M^-1 z."""
     n, omega = t.size, 2.0**power

@@ -38,7 +38,7 @@ def lay_out(z: Floats, h: Floats, phi2_scale: float) -> Series:
 
 
 def _compile_run(sources: int) -> Callable[..., None]:
-    @kernel()
+    @kernel(fastmath={"contract"})
     def run(
         series: Series,
         chains: Chains,

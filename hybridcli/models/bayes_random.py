@@ -9,9 +9,10 @@ maths library would stop the loop from vectorising. They reach 6.6 standard devi
 import math
 
 import numpy as np
-from numba.extending import register_jitable
 from numpy import float32, int32, uint64
 from numpy.typing import NDArray
+
+from hybridcli.models.jit import inlined
 
 Stream = NDArray[uint64]
 Singles = NDArray[float32]
@@ -22,29 +23,26 @@ _LOG = tuple(float32(2 / k) for k in (1, 3, 5, 7))
 _SINE = tuple(float32((-1) ** k / math.factorial(2 * k + 1)) for k in range(4))
 _COSINE = tuple(float32((-1) ** k / math.factorial(2 * k)) for k in range(4))
 
-inner = register_jitable(error_model="numpy", fastmath={"contract"}, forceinline=True)
-"""Marks a function that is compiled only as part of the kernel that calls it."""
 
-
-@inner
+@inlined
 def _hash(counter: uint64) -> uint64:
     bits = (counter ^ (counter >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> uint64(27))) * uint64(0x94D049BB133111EB)
     return bits ^ (bits >> uint64(31))
 
 
-@inner
+@inlined
 def _unit(bits: uint64) -> float32:
     """The low 31 bits as a number in (0, 1]."""
     return (float32(int32(bits & uint64(0x7FFFFFFF))) + float32(0.5)) * float32(2.0**-31)
 
 
-@inner
+@inlined
 def _cubic(c: tuple[float32, ...], x: float32) -> float32:
     return c[0] + x * (c[1] + x * (c[2] + x * c[3]))
 
 
-@inner
+@inlined
 def _log(x: float32) -> float32:
     """Splits off the power of two, which leaves a quick series about 1."""
     bits = float32(x).view(int32)
@@ -54,7 +52,7 @@ def _log(x: float32) -> float32:
     return float32(int32(power)) * float32(math.log(2)) + s * _cubic(_LOG, s * s)
 
 
-@inner
+@inlined
 def _normal_pair(bits: uint64) -> tuple[float32, float32]:
     radius = np.sqrt(abs(_log(_unit(bits))))
     # Turned by 45 degrees, this angle covers a quadrant; the two spare bits choose which.
@@ -64,7 +62,7 @@ def _normal_pair(bits: uint64) -> tuple[float32, float32]:
     return (-x if bits & uint64(1 << 31) else x), (-y if bits >> uint64(63) else y)
 
 
-@inner
+@inlined
 def fill_normal(stream: Stream, out: Singles) -> None:
     """Fill a flat array of even length with standard normals."""
     counter, half = stream[0], out.size // 2
@@ -75,7 +73,7 @@ def fill_normal(stream: Stream, out: Singles) -> None:
     stream[0] = counter
 
 
-@inner
+@inlined
 def fill_uniform(stream: Stream, out: Singles) -> None:
     """Fill a flat array with uniforms on (0, 1]."""
     counter = stream[0]
@@ -85,23 +83,23 @@ def fill_uniform(stream: Stream, out: Singles) -> None:
     stream[0] = counter
 
 
-@inner
+@inlined
 def _next(stream: Stream) -> uint64:
     stream[0] += _STRIDE
     return _hash(stream[0])
 
 
-@inner
+@inlined
 def uniform(stream: Stream) -> float:
     return np.float64(_unit(_next(stream)))
 
 
-@inner
+@inlined
 def normal(stream: Stream) -> float:
     return np.float64(_normal_pair(_next(stream))[0])
 
 
-@inner
+@inlined
 def gamma(stream: Stream, shape: float) -> float:
     """A gamma variate of rate 1 and shape at least 1, by Marsaglia and Tsang's method."""
     d = shape - 1 / 3

@@ -18,10 +18,10 @@ from hybridcli.models.bayes_random import (
     fill_normal,
     fill_uniform,
     gamma,
-    inner,
     normal,
     uniform,
 )
+from hybridcli.models.jit import inlined
 from hybridcli.models.lanes import LANES, Lanes, if_less, load, splat, store
 from hybridcli.models.result import Floats
 
@@ -74,7 +74,7 @@ class Work(NamedTuple):
     uniforms: Singles
 
 
-@inner
+@inlined
 def workspace(n: int) -> Work:
     return Work(
         np.empty((3, LANES)),
@@ -86,7 +86,7 @@ def workspace(n: int) -> Work:
     )
 
 
-@inner
+@inlined
 def sweep(series: Series, chains: Chains, work: Work, turn: int, gain: float, draw: Floats) -> None:
     """Advance the chains, and leave in ``draw`` n - 1 steps, 3 parameters and n residuals.
 
@@ -109,7 +109,7 @@ def sweep(series: Series, chains: Chains, work: Work, turn: int, gain: float, dr
         draw[n + 1, c] = math.log(chains.lam2[c])
 
 
-@inner
+@inlined
 def _propose(chains: Chains, move: Floats, which: int) -> None:
     for c in range(LANES):
         jump = chains.reach[which, c] * normal(chains.stream)
@@ -117,7 +117,7 @@ def _propose(chains: Chains, move: Floats, which: int) -> None:
         move[1 - which, c] = 1.0
 
 
-@inner
+@inlined
 def _eliminate(
     series: Series, j: int, rho: Lanes, left: Lanes, right: Lanes, above: tuple[Lanes, ...]
 ) -> tuple[Lanes, tuple[Lanes, ...]]:
@@ -137,7 +137,7 @@ def _eliminate(
     return pivot, (l1, l2, inverse, inverse1, x, x1, quadratic + x * x * inverse)
 
 
-@inner
+@inlined
 def factorise(series: Series, chains: Chains, work: Work) -> None:
     """Factor K as it is and as proposed. Each recurrence runs while the other waits to divide."""
     rho, widen = load(chains.rho, 0), load(work.move, 1)
@@ -163,7 +163,7 @@ def factorise(series: Series, chains: Chains, work: Work) -> None:
     store(work.evidence, 1, new[6])
 
 
-@inner
+@inlined
 def _accept_and_draw_sigma(
     series: Series, chains: Chains, work: Work, which: int, gain: float
 ) -> None:
@@ -191,7 +191,7 @@ def _accept_and_draw_sigma(
         chains.sigma[c] = math.sqrt(scale / gamma(chains.stream, shape))
 
 
-@inner
+@inlined
 def draw_steps(series: Series, chains: Chains, work: Work, draw: Floats) -> None:
     """Draw steps and residuals jointly: a draw from the priors, corrected by one solve with K."""
     n = series.z.size + 2
@@ -230,12 +230,12 @@ def draw_steps(series: Series, chains: Chains, work: Work, draw: Floats) -> None
     store(draw, n + 2, load(draw, n + 2) - pull)
 
 
-@inner
+@inlined
 def _chosen(work: Work, accepted: Lanes, j: int, k: int) -> Lanes:
     return if_less(accepted, 0.5, load(work.factors, 6 * j + k), load(work.factors, 6 * j + 3 + k))
 
 
-@inner
+@inlined
 def draw_tau(chains: Chains, work: Work, draw: Floats) -> Lanes:
     """Draw 1 / tau from its inverse Gaussian, and return the sum of tau.
 

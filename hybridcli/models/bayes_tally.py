@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hybridcli.models.bayes_random import inner
-from hybridcli.models.jit import kernel
+from hybridcli.models.jit import inlined, kernel
 from hybridcli.models.lanes import LANES, if_less, load, splat, store
 from hybridcli.models.result import Floats
 
@@ -27,7 +26,7 @@ def histograms(mean: Floats, sd: Floats) -> Histograms:
     return Histograms(mean, _WIDTH * sd + 1e-300, np.zeros((mean.size, BINS), np.uint32))
 
 
-@inner
+@inlined
 def count(tally: Histograms, draw: Floats, chains: int, bins: NDArray[np.int32]) -> None:
     """Count the first ``chains`` columns of ``draw``. ``bins`` is scratch space of its shape."""
     last = splat(BINS - 1.0)
@@ -40,7 +39,7 @@ def count(tally: Histograms, draw: Floats, chains: int, bins: NDArray[np.int32])
             tally.counts[i, np.uint32(bins[i, c])] += np.uint32(c < chains)
 
 
-@inner
+@inlined
 def accumulate(centre: Floats, draw: Floats, sums: Floats, squares: Floats) -> None:
     """Add a draw to the running moments, which are taken about ``centre`` to keep their digits."""
     for i in range(draw.shape[0]):
