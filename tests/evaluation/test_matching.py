@@ -103,7 +103,7 @@ def test_where_both_orders_fit_the_flag_decides(tmp_path):
     days = ["2024-05-06", "2024-06-05"]
     cycles = make_cycles([("F01", f"{day} 01:00", f"{day} 20:00") for day in days])
     text = "filter,time\nF01,05/06/2024 14:05"
-    with pytest.raises(HeadlossError, match=r"'05/06/2024 14:05'.*--dayfirst"):
+    with pytest.raises(HeadlossError, match=r"'05/06/2024'.*--dayfirst"):
         score_text(tmp_path, text, cycles)
     for dayfirst in (False, True):
         assert keyed(score_text(tmp_path, text, cycles, dayfirst)) == [
