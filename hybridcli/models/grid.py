@@ -21,25 +21,27 @@ AICC = Grid(lams=(-4, 2), omegas=(4, 16))
 ELBOW = Grid(lams=(-6, 2), omegas=(4, 16))
 SLOPES = Grid(lams=(-6, 8), omegas=(0, 8))
 
+_CROWD = 50
+
 
 def best_on_grid(
     y: Floats, t: Floats, grid: Grid, options: Options, *, elbow: bool = False, slopes: bool = False
 ) -> Solution:
     """The best fit on the grid scaled to the plant, or on the options' own penalties.
 
-    Readings in a much smaller unit than the grid's leave every fit with a step in most gaps.
-    The lams are then raised together, until the greatest gives a fit with none.
+    Noise far above the grid's unit leaves every fit crowded with steps. Then the lams are also
+    tried raised together, so far that the greatest gives a fit with none.
     """
     if len(y) < 3:
         raise ValueError(f"A fit needs at least 3 readings, not {len(y)}.")
-    y, t = np.require(y, np.float64, "CW"), np.require(t, np.float64, "CW")
+    y, t = np.array(y, np.float64), np.array(t, np.float64)  # One type of array, to compile once.
     lams, omegas = _penalties(grid, options.scale, options.stretch, options.lams, options.omegas)
     best = search(y, t, lams, omegas, elbow, slopes)
-    if options.lams is None and (best.fewest > len(y) / 2 or not best.lam > 0):
+    if options.lams is None and (best.fewest > min(len(y) / 2, _CROWD) or best.score == np.inf):
         pull = search(y, t, np.array([1e300]), omegas[:1], elbow, slopes).pull
         raised = lams * 2 ** np.ceil(np.log2(max(2 * pull / lams[0], 1)))
-        best = search(y, t, raised, omegas, elbow, slopes)
-    if not best.lam > 0:
+        best = min(best, search(y, t, raised, omegas, elbow, slopes), key=lambda fit: fit.score)
+    if best.score == np.inf:
         raise ValueError(
             f"No penalties on the grid leave any of the {len(y)} readings' degrees of freedom "
             "to spare. Give larger lams or omegas."

@@ -40,7 +40,7 @@ from hybridcli.models.result import Floats
 
 
 class Solution(NamedTuple):
-    """The best grid point. ``lam`` is NaN if none had degrees of freedom to spare."""
+    """The best grid point. ``score`` is infinite if none had degrees of freedom to spare."""
 
     trend: Floats
     rough: Floats
@@ -51,6 +51,7 @@ class Solution(NamedTuple):
     omega: float
     edf: float
     sse: float
+    score: float
     fewest: float
     """The fewest coefficients that any grid point held."""
     pull: float
@@ -146,7 +147,7 @@ def _compile_search(sources: int) -> Callable[..., Solution]:
                         best, best_place = score, place
                         chosen = (lams[column], omegas[first + k], edf, state[SSE, k])
                         _copy_lane(table, k, y, h, out)
-        return Solution(out[0], out[1], out[2, :-1], out[3], *chosen, fewest, pull, settled)
+        return Solution(out[0], out[1], out[2, :-1], out[3], *chosen, best, fewest, pull, settled)
 
     return search
 

@@ -64,15 +64,21 @@ def _kind(values: Any) -> str:
 
 
 def _elapsed(t: Any) -> Floats:
-    times = _vector(t.values if hasattr(t, "tz") or hasattr(t, "dt") else t, "t")
+    if getattr(getattr(t, "dtype", None), "tz", None) is not None:
+        t = t.to_numpy(dtype=t.dtype.base)  # pandas gives UTC.
+    times = _vector(t, "t")
     if times.dtype.kind in "mM":
-        return (times - times[:1]).astype("timedelta64[ns]") / np.timedelta64(1, "h")
+        elapsed = times - times[:1]
+        if np.datetime_data(elapsed.dtype)[0] in ("Y", "M"):  # Hours do not divide these.
+            elapsed = elapsed.astype("timedelta64[s]")
+        return elapsed / np.timedelta64(1, "h")
     if times.dtype.kind in "iu" and times.size:  # Nanoseconds since 1970 do not fit in a float.
-        return (times - times.min()).astype(np.float64)
+        wide = times.astype(times.dtype.kind + "8")
+        return (wide - wide.min()).astype(np.float64)
     if times.size and (hasattr(times[0], "timetuple") or isinstance(times[0], timedelta)):
         try:
             return np.array([_since(time, times[0]) / timedelta(hours=1) for time in times])
-        except TypeError:
+        except (TypeError, AttributeError):
             raise ValueError("t mixes kinds of time. Give them all in one form.") from None
     return _floats(t, "t")
 

@@ -1,8 +1,9 @@
 """Changes of slope, as the paper extends the hybrid smoother to them.
 
-They are fitted beside the steps, on every other reading. On the paper's grid they often stand in
-for an ordinary curved trend, so they are kept only if they lower the AICc of the whole series.
-AICc chooses them for the elbow too, whose price for a coefficient none would meet.
+They are fitted beside the steps on every other reading, first the even ones and then the odd. On
+the paper's grid they often stand in for an ordinary curved trend, so the better set is kept only
+if it lowers the AICc of the whole series. AICc chooses them for the elbow too, as few would meet
+the elbow's price for a coefficient.
 
 The rule for flagging: away from the ends, a change of slope counts as a step of the headloss
 that it adds in a tenth of the cycle, ``abs(slopes[i]) * 0.1 * (t[-1] - t[0])``.
@@ -19,22 +20,20 @@ from hybridcli.models.result import Floats, Options, ramps
 
 def find_slopes(y: Floats, t: Floats, options: Options) -> Floats:
     """The change of slope at each reading, per unit of ``t``."""
-    slopes = _on_thinned(y, t, options)
-    if slopes.any() and _aicc_with(slopes, y, t, options) >= _aicc_with(0 * slopes, y, t, options):
-        slopes[:] = 0.0
-    return slopes
-
-
-def _on_thinned(y: Floats, t: Floats, options: Options) -> Floats:
-    """Thin a plant's cycles to about the paper's 100 points, so that the paper's grid fits."""
+    # A plant's cycles are thinned to about the paper's 100 points, so that the paper's grid fits.
     spacing = 2 * options.stretch
     every = max(round(spacing), 1)
-    slopes = np.zeros(len(y))
-    if len(y) > 2 * every:
-        thinned = y[::every], t[::every] / spacing
-        best = best_on_grid(*thinned, SLOPES, replace(options, stretch=1.0), slopes=True)
-        slopes[::every] = best.bends / spacing
-    return slopes
+    candidates = [np.zeros(len(y))]
+    for first in sorted({0, every // 2}) if len(y) >= 3 * every else ():
+        kept, slopes = slice(first, None, every), np.zeros(len(y))
+        unstretched = replace(options, stretch=1.0)
+        thinned = best_on_grid(y[kept], t[kept] / spacing, SLOPES, unstretched, slopes=True)
+        slopes[kept] = thinned.bends / spacing
+        if slopes.any():
+            candidates.append(slopes)
+    if len(candidates) == 1:
+        return candidates[0]
+    return min(candidates, key=lambda slopes: _aicc_with(slopes, y, t, options))
 
 
 def _aicc_with(slopes: Floats, y: Floats, t: Floats, options: Options) -> float:

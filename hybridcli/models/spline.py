@@ -3,6 +3,7 @@
 With ``h = diff(t)``, ``Q'`` takes n readings to their n - 2 changes of slope, ``R`` is the
 tridiagonal Gram matrix of the roughness penalty, and ``M = R/omega + Q'Q`` is pentadiagonal.
 The spline's residuals are ``Q M^-1 Q'y``. Every function needs at least three readings.
+The solve loses about log10(omega) digits on a long series; ``lasso_sweep`` does not.
 """
 
 import numpy as np
@@ -60,10 +61,3 @@ def trace(t: Floats, omega: float) -> float:
         total += (s00 * (t[j + 2] - t[j]) + s01 * (t[j + 2] - t[j + 1])) / 3
         s11, s12, s22 = s00, s01, s11
     return 2 + total / omega
-
-
-def smooth(y: Floats, t: Floats, omega: float) -> Floats:
-    """The spline's values at the readings."""
-    h = np.diff(t)
-    w = solve(factor(t, omega), np.diff(np.diff(y) / h))
-    return y - np.diff(np.diff(w, prepend=0, append=0) / h, prepend=0, append=0)
