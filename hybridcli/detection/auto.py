@@ -17,6 +17,10 @@ _PENALTY = 15.0
 """The deviance that gets a change into the fit. Noise does that in about one cycle in 20."""
 _SURE = 16.0
 """The deviance, beyond 2 log n, that lets a change flag: about one cycle in 10,000."""
+_SURE_OF_SLOPE = 4.5
+_GENTLE_BEND = 0.3
+_Z95_OF_SLOPE = 1.35 * Z95
+"""Wider, because the fit's own error takes the place of the corner as known."""
 _BENEFIT_OF_DOUBT = 0.15
 _RECOVERS = (0.5, 2.5)
 
@@ -44,7 +48,7 @@ def _changes(fit: Decomposition, series: Series) -> list[Change]:
     taken = {tooth.first for tooth in teeth}
     events = [(e, back) for e, back in events if e.first in inside and e.first not in taken]
     changes = [_level_change(*event, fit, series) for event in _pair_apart(events)]
-    changes += [_slope(bend, fit, series) for bend in bends if _stands_alone(bend, edges, series)]
+    changes += [_slope(b, bends, fit, series) for b in bends if _stands_alone(b, edges, series)]
     return [*changes, _sawtooth(teeth, series)] if teeth else changes
 
 
@@ -137,10 +141,22 @@ def _stands_alone(bend: Edge, edges: list[Edge], series: Series) -> bool:
     )
 
 
-def _slope(bend: Edge, fit: Decomposition, series: Series) -> Change:
-    change = slope_change(series, (bend.first + bend.last) // 2, bend.size, Z95 * bend.error)
-    sure = _is_sure(bend.size, bend.error, len(series.y))
-    return change if sure else change._replace(strength=0.0)
+def _slope(bend: Edge, bends: list[Edge], fit: Decomposition, series: Series) -> Change:
+    """A corner counts only for what it adds to the bending of the curve around it."""
+    n = len(series.y)
+    first, last = max(bend.first - n // 4, 0), min(bend.last + n // 4, n - 2)
+    before, after = (
+        (fit.trend[i + 1] - fit.trend[i]) / (series.t[i + 1] - series.t[i]) for i in (first, last)
+    )
+    around = (
+        after - before + sum(b.size for b in bends if b is not bend and first <= b.first <= last)
+    )
+    share = min(max(1 + _GENTLE_BEND - float(around) / bend.size, 0.0), 1.0)
+    change = slope_change(
+        series, (bend.first + bend.last) // 2, bend.size, _Z95_OF_SLOPE * bend.error
+    )
+    sure = abs(bend.size) > _SURE_OF_SLOPE * bend.error
+    return change._replace(strength=change.strength * share * sure)
 
 
 def _sawtooth(teeth: list[Edge], series: Series) -> Change:

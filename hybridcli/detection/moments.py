@@ -15,6 +15,7 @@ class Moments(NamedTuple):
     row: np.ndarray
     """The cycle."""
     slope: np.ndarray
+    spike: np.ndarray
     rising: np.ndarray
     size: np.ndarray
     """Unsigned. For a slope, its strength."""
@@ -38,6 +39,7 @@ def moments_of(changes: pd.DataFrame, status: pd.Series, lengths: pd.Series) -> 
 
     row = changes["row"].to_numpy()[change]
     slope = (changes["kind"] == "slope").to_numpy(bool)[change]
+    spike = (changes["kind"] == "spike").to_numpy(bool)[change]
     signed = both(changes["size"], changes["end_size"])
     size = np.where(slope, changes["strength"].to_numpy()[change], np.abs(signed))
     seconds = both(changes["seconds"], changes["seconds"] + changes["duration"])
@@ -52,4 +54,4 @@ def moments_of(changes: pd.DataFrame, status: pd.Series, lengths: pd.Series) -> 
         "share": seconds / length + no_start + no_end,
     }
     by_flow = (changes["cause"] == "flow").to_numpy(bool)[change]
-    return Moments(change, row, slope, signed > 0, size, by_flow, wall // DAY, clocks)
+    return Moments(change, row, slope, spike, signed > 0, size, by_flow, wall // DAY, clocks)

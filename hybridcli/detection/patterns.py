@@ -19,6 +19,7 @@ _FEWEST_CYCLES = 5
 _FEWEST_UNEXPLAINED = 20
 _FEWEST_DAYS = 5
 _START_UP = 0.2
+_STRAY_SHARE = 1 / 3
 _MOST_PATTERNS = 24
 
 
@@ -34,6 +35,8 @@ class Pattern(NamedTuple):
     limit: float
 
     def covers(self, moments: Moments) -> np.ndarray:
+        if self.clock == "stray":
+            return moments.spike & (moments.size <= self.limit)
         alike = (moments.slope == self.slope) & (moments.rising == self.rising)
         alike &= moments.size <= self.limit
         if self.clock == "anywhere":
@@ -95,7 +98,7 @@ def set_aside(
 
 def _learn(moments: Moments, cycles: pd.DataFrame, plant: Plant) -> list[Pattern]:
     threshold = PAPER_THRESHOLD * plant.scale
-    patterns: list[Pattern] = []
+    patterns = _strays(moments, len(cycles), threshold)
     for slope, rising in np.ndindex(2, 2):
         alike = (moments.slope == slope) & (moments.rising == rising)
         left = moments.where(alike & (moments.size > threshold / 3))
@@ -125,7 +128,7 @@ def _at_one_point(
             apart = (apart + DAY / 2) % DAY - DAY / 2
         near, around = np.abs(apart) <= reach, np.abs(apart) <= 2 * reach
         sharing = len(np.unique(moments.row[near]))
-        stands_out = near.sum() >= 0.55 * (np.abs(apart) <= 3 * reach).sum()
+        stands_out = near.sum() >= 0.75 * (np.abs(apart) <= 3 * reach).sum()
         if stands_out and _is_most(moments.where(near), sharing, clock, centre, cycles):
             low, high = np.quantile(apart[around], [0.1, 0.9])
             slack = max(0.75 * (high - low), 2 * tick, 0.01 * whole)
@@ -172,7 +175,18 @@ def _all_through(moments: Moments, cycles: int, threshold: float) -> list[Patter
     return [Pattern("anywhere", *sort, 0.0, 0.0, float(middle), limit)]
 
 
+def _strays(moments: Moments, cycles: int, threshold: float) -> list[Pattern]:
+    """Noise with heavy tails: small spikes of either sign, far more often than faults come."""
+    small = moments.where(moments.spike & (moments.size <= 2 * threshold))
+    if len(np.unique(small.row)) < max(_STRAY_SHARE * cycles, _FEWEST_CYCLES):
+        return []
+    middle = float(np.median(small.size))
+    return [Pattern("stray", False, False, 0.0, 0.0, middle, min(2.5 * middle, 2 * threshold))]
+
+
 def _describe(pattern: Pattern, unit: str) -> str:
+    if pattern.clock == "stray":
+        return f"single readings stray by about {amount(pattern.typical, unit)}"
     if pattern.slope:
         what = f"the rise in headloss {'quickens' if pattern.rising else 'slows'}"
     else:

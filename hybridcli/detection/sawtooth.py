@@ -8,10 +8,11 @@ from hybridcli.detection.edges import Edge
 from hybridcli.detection.findings import PAPER_THRESHOLD
 from hybridcli.detection.series import Series
 
-_FEWEST_TEETH = 3
+_FEWEST_TEETH = 2
 _LARGEST_TOOTH = 2 * PAPER_THRESHOLD
 _UNEVEN_SIZE = 0.3
 _UNEVEN_BEAT = 0.15
+_SHORTEST_BEAT = 6
 
 
 def find_teeth(edges: Sequence[Edge], series: Series) -> list[Edge]:
@@ -31,11 +32,23 @@ def _teeth(edges: list[Edge], series: Series) -> list[Edge]:
         return []
     alike = [e for e in small if abs(e.size - usual) <= _UNEVEN_SIZE * abs(usual) + 3 * e.error]
     times = [float(series.t[edge.first]) for edge in alike]
-    periods = sorted({later - time for time, later in pairwise(times)})
+    shortest = series.count(_SHORTEST_BEAT, least=4)
+    periods = sorted({b - a for a, b in pairwise(times) if b - a >= shortest})
     beats = [_on_beat(times, start, period) for period in periods for start in (0, 1)]
     beat = max(reversed(beats), key=len, default=[])
-    enough = len(beat) >= _FEWEST_TEETH and len(beat) > len(alike) / 2
-    return [alike[i] for i in beat] if enough else []
+    teeth = [alike[i] for i in beat]
+    enough = len(teeth) > _FEWEST_TEETH or (len(teeth) == _FEWEST_TEETH and _fill(*teeth, series))
+    return teeth if enough and len(teeth) > len(alike) / 2 else []
+
+
+def _fill(one: Edge, other: Edge, series: Series) -> bool:
+    """Any two edges keep a beat. They must also be twins, in a cycle with no room for a third."""
+    first, last = series.t[one.first], series.t[other.first]
+    room = max(first - series.t[0], series.t[-1] - last)
+    twins = abs(one.size - other.size) <= 0.1 * abs(one.size) + 2.5 * (one.error + other.error)
+    small = abs(one.size + other.size) / 2 < 0.7 * _LARGEST_TOOTH * series.scale
+    clear = any(abs(edge.size) > 5 * edge.error for edge in (one, other))
+    return twins and small and clear and room <= (1 + _UNEVEN_BEAT) * (last - first)
 
 
 def _on_beat(times: list[float], start: int, period: float) -> list[int]:

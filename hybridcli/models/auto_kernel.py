@@ -47,11 +47,23 @@ VAGUE = 1e8
 """A prior variance, over sigma^2, that leaves a quantity to the data."""
 
 _WHITE, _WANDERING = 0, 6
-_ROUGHEST, _STIFFEST, _MOST_GROWTH = -4, 22, 5
-# Deviance that correlation and growth must earn, so that plain noise is mostly called plain.
-_SHAPE_COST, _GROWTH_COST = 1.0, 5.0
+_ROUGHEST, _MOST_GROWTH, _MOST_SETTLING = -4, 5, 6
+# Deviance that each departure must earn, so that a plain series is mostly called plain.
+_SHAPE_COST, _GROWTH_COST, _SETTLING_COST = 1.0, 5.0, 3.0
+# A change of slope fits about as well at several readings, so it has fewer chances to be luck.
+# Only a lone one gets the discount: for several, it would favour a polygon over a curve.
+_SLOPE_DISCOUNT = 6.0
 _ROUNDING_STEP = 1.25
 _COLLINEAR = 1e-8
+
+# What _tune tries: a change of stiffness, a new shape or -1, changes of growth and of settling.
+# Correlated noise or a supple start explain what a supple trend does, so they also trade places.
+_MOVES = np.array(
+    [(by, -1, 0, 0) for by in (0, -1, 1)]
+    + [(0, -1, by, 0) for by in (-1, 1, -2, 2)]
+    + [(0, -1, 0, -1), (0, -1, 0, 1), (1, -1, 0, 2)]
+    + [(by, shape, 0, 0) for by in (0, 2) for shape in range(len(SHAPES))]
+)
 
 _inner = kernel(no_cpython_wrapper=True, no_cfunc_wrapper=True, fastmath={"contract"})
 
@@ -65,6 +77,8 @@ class Noise(NamedTuple):
     """A row of ``SHAPES``."""
     growth: int
     """The last reading's variance over the first one's is 3 to this power."""
+    settling: int
+    """``q`` starts 16 to this power higher, and loses a factor in each 20th of the series."""
 
 
 class Problem(NamedTuple):
@@ -74,6 +88,7 @@ class Problem(NamedTuple):
     floor: float
     """The least sigma^2."""
     penalty: float
+    stiffest: int
 
 
 class Model(NamedTuple):
@@ -100,13 +115,16 @@ def _filter(y: Floats, t: Floats, noise: Noise, free: Floats, gains: Floats) -> 
     q = math.exp(-math.log(4.0) * noise.stiffness)
     grow = math.exp(math.log(3.0) * noise.growth / (n - 1))
     w = math.exp(-0.5 * math.log(3.0) * noise.growth)
+    supple = math.exp(math.log(16.0) * noise.settling) - 1.0
+    settle = math.exp(-math.log(16.0) * 20 / n)
     level, slope, ar = y[0], 0.0, 0.0
     p00, p01, p02, p11, p12, p22 = VAGUE, 0.0, 0.0, VAGUE, 0.0, 0.0
     logdet, product, sse = 0.0, 1.0, 0.0
     for i in range(n):
         h = t[i] - t[i - 1] if i else 0.0
         phi = 0.0 if i == 0 else rho if h < 1.5 else rho**h
-        fresh, white, drift = share * w * (1.0 - phi * phi), (1.0 - share) * w, q * w * h
+        fresh, white = share * w * (1.0 - phi * phi), (1.0 - share) * w
+        drift = q * (1.0 + supple) * w * h
         level, ar = level + h * slope, phi * ar
         p00 += h * (2.0 * p01 + h * p11) + (drift * h * h * (1 / 3) + free[STEP * n + i])
         p01 += h * p11 + drift * h * 0.5
@@ -126,7 +144,7 @@ def _filter(y: Floats, t: Floats, noise: Noise, free: Floats, gains: Floats) -> 
         product *= variance
         if not 1e-100 < product < 1e100:  # A logarithm per reading would double the time.
             logdet, product = logdet + math.log(product), 1.0
-        w *= grow
+        w, supple = w * grow, supple * settle
     return logdet + math.log(product), sse
 
 
@@ -192,6 +210,7 @@ def _without_changes(problem: Problem, model: Model) -> Floats:
 def _deviance(logdet: float, sse: float, dof: int, noise: Noise, floor: float) -> float:
     variance = max(sse / dof, floor)
     extras = _SHAPE_COST * (noise.shape != _WHITE) + _GROWTH_COST * (noise.growth != 0)
+    extras += _SETTLING_COST * (noise.settling != 0)
     return logdet + dof * math.log(variance) + sse / variance + extras
 
 
@@ -202,38 +221,34 @@ def _tune(problem: Problem, model: Model) -> Noise:
     rest, free, gains = _without_changes(problem, model), np.zeros(3 * n), np.empty((n, 7))
     for column in model.columns:
         free[column] = VAGUE
-    dof = n - 2 - len(model.columns)
     best, lowest = model.noise, np.inf
-    tried = np.zeros((_STIFFEST - _ROUGHEST + 1) * len(SHAPES) * (2 * _MOST_GROWTH + 1), np.bool_)
-    move, last_gain = 0, 0
-    moves = 5 + 2 * len(SHAPES)
-    while move - last_gain <= moves:
-        trial = _neighbour(best, move % moves)
-        slot = (trial.stiffness - _ROUGHEST) * len(SHAPES) + trial.shape
-        slot = slot * (2 * _MOST_GROWTH + 1) + trial.growth + _MOST_GROWTH
-        if not tried[slot]:
-            tried[slot] = True
+    move = last_gain = 0
+    while move - last_gain < len(_MOVES):
+        trial = _neighbour(best, move % len(_MOVES), problem.stiffest)
+        if move == 0 or not _same_noise(trial, best):
             logdet, sse = _filter(rest, problem.t, trial, free, gains)
-            deviance = _deviance(logdet, sse, dof, trial, problem.floor)
+            deviance = _deviance(logdet, sse, n - 2 - len(model.columns), trial, problem.floor)
             if deviance < lowest - 0.01:
                 best, lowest, last_gain = trial, deviance, move
-                continue
+                if move:
+                    continue
         move += 1
     return best
 
 
 @_inner
-def _neighbour(noise: Noise, move: int) -> Noise:
-    stiffness, shape, growth = noise
-    if 1 <= move <= 2:
-        stiffness += 2 * move - 3
-    elif 3 <= move <= 4:
-        growth += 2 * move - 7
-    elif move >= 5:
-        # Correlated noise and a supple trend explain the same wander, so they trade places.
-        shape, stiffness = (move - 5) % len(SHAPES), stiffness + 2 * ((move - 5) // len(SHAPES))
-    stiffness = min(max(stiffness, _ROUGHEST), _STIFFEST)
-    return Noise(stiffness, shape, min(max(growth, -_MOST_GROWTH), _MOST_GROWTH))
+def _neighbour(noise: Noise, move: int, stiffest: int) -> Noise:
+    return Noise(
+        min(max(noise.stiffness + _MOVES[move, 0], _ROUGHEST), stiffest),
+        noise.shape if _MOVES[move, 1] < 0 else _MOVES[move, 1],
+        min(max(noise.growth + _MOVES[move, 2], -_MOST_GROWTH), _MOST_GROWTH),
+        min(max(noise.settling + _MOVES[move, 3], 0), _MOST_SETTLING),
+    )
+
+
+@_inner
+def _same_noise(one: Noise, other: Noise) -> bool:
+    return one[0] == other[0] and one[1] == other[1] and one[2] == other[2] and one[3] == other[3]
 
 
 class Tableau(NamedTuple):
@@ -360,15 +375,15 @@ def _tableau(problem: Problem, gains: Floats, slopes: bool) -> Tableau:
 
 
 @_inner
-def _select(problem: Problem, noise: Noise, start: Ints, known: float) -> Model:
+def _select(problem: Problem, noise: Noise, start: Ints, known: float, slopes: bool) -> Model:
     """Drop, add and move columns until no single move lowers the cost.
 
-    A ``known`` sigma^2 above zero stands in for the estimate, and keeps slopes out.
+    A ``known`` sigma^2 above zero stands in for the estimate.
     """
     n, t, rounding = len(problem.y), problem.t, _ROUNDING_STEP * problem.quantum
     gains = np.empty((n, 7))
     logdet, sse = _filter(problem.y, t, noise, np.zeros(3 * n), gains)
-    table, k = _tableau(problem, gains, known == 0.0), 0
+    table, k = _tableau(problem, gains, slopes), 0
     for column in start:
         if table.norm[column] > table.least[column]:
             sse, k = sse - _enter(table, k, column, t, gains), k + 1
@@ -394,7 +409,11 @@ def _select(problem: Problem, noise: Noise, start: Ints, known: float) -> Model:
         if entering >= 0:
             sse, k = sse - _enter(table, k, entering, t, gains), k + 1
     sse = max(sse, 0.0)
-    cost = _deviance(logdet, sse, n - 2, noise, problem.floor) + problem.penalty * k
+    cost = _deviance(logdet, sse, n - 2, noise, problem.floor)
+    bends = 0
+    for a in range(k):
+        bends += table.columns[a] >= SLOPE * n
+    cost += problem.penalty * k - _SLOPE_DISCOUNT * (bends == 1)
     return Model(table.columns[:k], table.beta[:k], table.inverse, sse, cost, noise)
 
 
@@ -411,7 +430,7 @@ def _same_columns(one: Model, other: Model) -> bool:
 def _settle(problem: Problem, model: Model) -> Model:
     """Fit V to the columns and the columns to V, until they agree."""
     for _ in range(5):
-        previous, model = model, _select(problem, _tune(problem, model), model.columns, 0.0)
+        previous, model = model, _select(problem, _tune(problem, model), model.columns, 0.0, True)
         if _same_columns(previous, model):
             break
     return model
@@ -439,18 +458,22 @@ def _calm_variance(y: Floats, t: Floats) -> float:
 def _search(problem: Problem) -> Model:
     # Large changes would pass for noise if V were fitted first. So the first look takes the noise
     # for a random walk, under which only plain jumps stand out, and its size from the calm parts.
-    walk = 2.0 * _calm_variance(problem.y, problem.t) / (1.0 - SHAPES[_WANDERING, 0] ** 2)
-    nothing = np.empty(0, np.int64)
-    best = _select(problem, Noise(6, _WANDERING, 0), nothing, max(walk, problem.floor))
+    calm = max(_calm_variance(problem.y, problem.t), problem.floor)
+    walk = 2.0 * calm / (1.0 - SHAPES[_WANDERING, 0] ** 2)
+    best = _select(problem, Noise(6, _WANDERING, 0, 0), np.empty(0, np.int64), walk, False)
     best = _settle(problem, best)
     # Small changes hide in a supple trend or in correlated noise: look again without each.
-    for attempt in range(2):
-        stiffness, shape, growth = best.noise
+    for attempt in range(3):
+        stiffness, shape, growth, _ = best.noise
+        bold, known = Noise(problem.stiffest, _WHITE, growth, 0), 0.0
         if attempt == 0:
-            bold = Noise(min(stiffness + 3, _STIFFEST), shape, growth)
-        else:
-            bold = Noise(max(stiffness, 8), _WHITE, growth)
-        rival = _select(problem, bold, best.columns, 0.0)
+            bold = Noise(min(stiffness + 3, problem.stiffest), shape, growth, 0)
+        elif attempt == 2:
+            # A large change that takes several readings passes for both. It leaves a wild sigma.
+            if best.sse < 4.0 * calm * len(problem.y) and stiffness > 2:
+                break
+            known = calm
+        rival = _select(problem, bold, best.columns, known, True)
         if not _same_columns(rival, best):
             rival = _settle(problem, rival)
             if rival.cost < best.cost:
@@ -476,7 +499,7 @@ def _smooth(rest: Floats, t: Floats, noise: Noise) -> tuple[Floats, float]:
 @kernel()
 def search(
     y: Floats, t: Floats, quantum: float, penalty: float
-) -> tuple[Ints, Floats, Floats, Floats, Floats, float, float, tuple[int, int, int]]:
+) -> tuple[Ints, Floats, Floats, Floats, Floats, float, float, tuple[int, ...]]:
     """Columns, beta, its covariance, trend, X beta, sigma, edf and V. Needs 4 readings."""
     n, span = len(y), 0.0
     for i in range(n):
@@ -486,7 +509,10 @@ def search(
     for i in range(n):
         scaled[i] = (y[i] - y[0]) / span
     # Below a millionth of the span, a residual is the arithmetic's and not the data's.
-    problem = Problem(scaled, t, quantum / span, max((quantum / span) ** 2 / 12, 1e-12), penalty)
+    floor = max((quantum / span) ** 2 / 12, 1e-12)
+    # A trend that could not bend within a sixteenth of the series would be drawn as a polygon.
+    stiffest = max(int(2 * math.log2(n / 16) + 0.5), 6)
+    problem = Problem(scaled, t, quantum / span, floor, penalty, stiffest)
     model = _search(problem)
     k = len(model.columns)
     rest = _without_changes(problem, model)
@@ -499,7 +525,7 @@ def search(
         beta[a] = span * model.beta[a]
         for b in range(k):
             covariance[a, b] = span * span * max(variance, problem.floor) * model.inverse[a, b]
-    stiffness, shape, growth = model.noise
+    stiffness, shape, growth, settling = model.noise
     sigma = span * math.sqrt(variance)
     return (
         model.columns,
@@ -509,7 +535,7 @@ def search(
         rough,
         sigma,
         trace + k,
-        (stiffness, shape, growth),
+        (stiffness, shape, growth, settling),
     )
 
 
