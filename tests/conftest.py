@@ -22,3 +22,20 @@ def shared():
     if not folder.is_dir():
         pytest.skip("the reference data in ../shared is absent")
     return folder
+
+
+@pytest.fixture
+def empty_folder(tmp_path, monkeypatch):
+    """Makes an empty folder the current one."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def small_plant(empty_folder):
+    """A simulated plant, written to the current folder as year.csv and anomalies.csv."""
+    from tests.command import export, plant
+
+    export(plant().readings, "year.csv")
+    export(plant().key, "anomalies.csv")
+    return plant()

@@ -1,0 +1,24 @@
+"""Serves the readings in a store again, without looking at the archive's own files."""
+
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from hybridcli.archive.catalogue import Catalogue
+from hybridcli.archive.ledger import Ledger
+from hybridcli.archive.packs import Pack
+from hybridcli.errors import HeadlossError
+
+
+def reopen(state: dict[str, Any], store: Path, timezone: str | None) -> Catalogue:
+    """The readings as they were when ``open_archive`` gave this ``state``."""
+    ledger = Ledger.from_state(state)
+    try:
+        packs = [Pack(store / name) for name in ledger.packs]
+    except (OSError, KeyError, TypeError, ValueError, pa.ArrowException):
+        raise HeadlossError(
+            f"{store}: stored readings are missing or damaged. Restore the folder from a backup, "
+            "or start over with --rebuild."
+        ) from None
+    return Catalogue(ledger, packs, timezone, lambda path: path.name)

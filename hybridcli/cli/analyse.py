@@ -1,0 +1,131 @@
+"""The commands that update a results folder: run, separate, detect and evaluate."""
+
+from typing import Any
+
+import click
+
+from hybridcli.cli import options as o
+from hybridcli.cli.config import CONFIG
+from hybridcli.cli.console import Console
+from hybridcli.cli.requests import archive_request, checked, key_request
+from hybridcli.detection.settings import DetectSettings
+from hybridcli.errors import HeadlossError
+from hybridcli.pipeline import alerts, stages, summary
+from hybridcli.pipeline.job import Job
+from hybridcli.report import terminal
+from hybridcli.results.folder import open_results
+
+NEWLY_FLAGGED = 3
+STALE = 1
+
+ARCHIVE = click.Argument(["archive"], nargs=-1)
+_COMMON = [o.OUT, CONFIG, o.JOBS, o.QUIET, o.JSON, o.LOG_FILE]
+_SEPARATING = [o.STALE_AFTER, o.REBUILD, *o.READING.values(), *o.SEPARATING.values()]
+_DETECTING = [*o.DETECTING.values(), o.REPORT, o.FAIL_ON_FLAG, o.SCHEDULER]
+_SCORING = [o.KEY, o.FROM, o.TO, o.SWEEP]
+
+
+@click.command(params=[ARCHIVE, *_COMMON, *_DETECTING, *_SCORING, *_SEPARATING])
+@click.pass_obj
+def run(console: Console, **values: Any) -> int:
+    """Separate, detect and, given a key, evaluate.
+
+    ARCHIVE is files, folders or globs. Without it, the archive is the one in headloss.toml, or
+    the one that the results folder was made from. Only what is new is read and fitted.
+
+    \b
+    headloss run year.csv --key anomalies.csv
+    headloss run /data/exports --quiet --fail-on-flag
+    """
+    if values["sweep"]:
+        _need_key(values)
+    return _update(console, values, checked(DetectSettings, values))
+
+
+@click.command(params=[ARCHIVE, *_COMMON, *_SEPARATING])
+@click.pass_obj
+def separate(console: Console, **values: Any) -> int:
+    """Read the archive and split it into cycles.
+
+    \b
+    headloss separate year.csv
+    headloss separate logs/ --headloss-column TMP
+    """
+    return _update(console, values, None)
+
+
+@click.command(params=[ARCHIVE, *_COMMON, *_DETECTING, *_SEPARATING])
+@click.pass_obj
+def detect(console: Console, **values: Any) -> int:
+    """Give every cycle a verdict and write the report.
+
+    It separates first if the archive has changed. A new --threshold needs no new fit.
+
+    \b
+    headloss detect --method aicc
+    headloss detect year.csv --threshold 0.25
+    """
+    return _update(console, values, checked(DetectSettings, values))
+
+
+@click.command(params=[*_SCORING, *_COMMON, o.REPORT, o.READING["dayfirst"]])
+@click.pass_obj
+def evaluate(console: Console, **values: Any) -> None:
+    """Score every method that has results against a key.
+
+    \b
+    headloss evaluate --key anomalies.csv
+    headloss evaluate --key summer.xlsx --from 2024-06-01 --to 2024-08-31 --sweep
+    """
+    console.configure(values["quiet"], values["as_json"], values["log_file"])
+    _need_key(values)
+    with open_results(values["out"]) as results:
+        if not results.state["detections"]:
+            raise HeadlossError(
+                f"{results.path} has no verdicts to score. Run 'headloss detect' first, or name "
+                "the results folder with -o."
+            )
+        job = Job(results, values["jobs"], progress=console)
+        stages.evaluate(job, key_request(values))
+        for method in list(results.state["reports"]) if values["report"] else ():
+            stages.report(job, method)
+        results.commit()
+        found = summary.scores_summary(job, sweep=values["sweep"])
+        console.finish(found, terminal.scores_lines(found), terminal.key_problem_lines(found))
+
+
+def _update(console: Console, values: o.Values, settings: DetectSettings | None) -> int:
+    """Run the stages that were asked for, commit them as one, and only then tell the user."""
+    console.configure(values["quiet"], values["as_json"], values["log_file"])
+    with open_results(values["out"], rebuild=values["rebuild"]) as results:
+        request = archive_request(values, results.state)
+        if values["rebuild"]:
+            results.start_over()
+        job = Job(results, values["jobs"], values.get("scheduler"), console)
+        stages.separate(job, request)
+        if settings:
+            stages.detect(job, settings)
+            if values.get("key"):
+                stages.evaluate(job, key_request(values))
+            if values["report"]:
+                stages.report(job, settings.method)
+        results.commit()
+        return _tell(console, job, values, settings.method if settings else None)
+
+
+def _tell(console: Console, job: Job, values: o.Values, method: str | None) -> int:
+    found = summary.cycles_summary(job, method, values["stale_after"])
+    if method:
+        found |= summary.verdicts_summary(job, method, reported=values["report"])
+    if values.get("key"):
+        found |= summary.scores_summary(job, sweep=values["sweep"])
+    console.finish(found, terminal.run_lines(found), terminal.news_lines(found))
+    alerts.mark_told(job.results, method)
+    if found.get("new_flags") and values["fail_on_flag"]:
+        return NEWLY_FLAGGED
+    return STALE if found["stale"] else 0
+
+
+def _need_key(values: o.Values) -> None:
+    if values["key"] is None:
+        raise click.UsageError("Name the key with --key, or set key in headloss.toml.")

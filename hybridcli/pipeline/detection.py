@@ -1,0 +1,66 @@
+"""Cycles -> one method's ``verdicts.csv`` and ``events.csv``."""
+
+from dataclasses import asdict
+from typing import cast
+
+import pandas as pd
+
+from hybridcli.detection.patterns import learn_patterns
+from hybridcli.detection.settings import DetectSettings
+from hybridcli.detection.verdicts import judge
+from hybridcli.pipeline.fitting import Fitted, update_fits
+from hybridcli.pipeline.job import Job
+from hybridcli.pipeline.stored import stored_cycles, stored_plant
+from hybridcli.results.export import iso_times, to_csv
+from hybridcli.results.state import Detection, Flag, Patterns, basis_of
+
+# What is normal at a plant is learned afresh until it rests on this many cycles, and then kept.
+SETTLED_CYCLES = 100
+
+
+def update_verdicts(job: Job, settings: DetectSettings, basis: str) -> None:
+    results, method = job.results, settings.method
+    cycles = stored_cycles(results)
+    fitted = update_fits(job, cycles, settings)
+    patterns = _patterns(job, cycles, fitted, settings)
+    judged = judge(
+        cycles,
+        fitted.fits,
+        fitted.changes,
+        stored_plant(results),
+        settings,
+        patterns["learned"],
+        results.state["separation"]["unit"],
+    )
+    results.publish(f"{method}/verdicts.csv", to_csv(judged.verdicts))
+    results.publish(f"{method}/events.csv", to_csv(judged.events))
+    verdict = judged.verdicts["verdict"]
+    results.state["detections"][method] = Detection(
+        basis=basis,
+        settings=asdict(settings),
+        fits=fitted.state,
+        patterns=patterns,
+        verdicts=results.store.put_table(judged.verdicts),
+        events=results.store.put_table(judged.events),
+        threshold=float(judged.threshold),
+        counts={name: int((verdict == name).sum()) for name in ("flagged", "normal", "skipped")},
+        flags=_flags(judged.verdicts[verdict == "flagged"]),
+        notes=[asdict(note) for note in judged.notes],
+    )
+
+
+def _patterns(job: Job, cycles: pd.DataFrame, fitted: Fitted, settings: DetectSettings) -> Patterns:
+    basis = basis_of(fitted.state["basis"], settings.threshold)
+    found = job.results.state["detections"].get(settings.method)
+    if found and (kept := found["patterns"])["basis"] == basis and kept["cycles"] >= SETTLED_CYCLES:
+        return kept
+    plant = stored_plant(job.results)
+    learned = learn_patterns(cycles, fitted.fits, fitted.changes, plant, settings)
+    return Patterns(basis=basis, cycles=len(cycles), learned=learned)
+
+
+def _flags(flagged: pd.DataFrame) -> list[Flag]:
+    """The worst first."""
+    flagged = flagged.sort_values("score", ascending=False, kind="stable")
+    table = flagged.assign(start=iso_times(flagged["start"]))[list(Flag.__annotations__)]
+    return cast(list[Flag], table.to_dict("records"))

@@ -1,0 +1,97 @@
+"""Fits the cycles that are new or changed, and keeps the fits of all the others."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import pandas as pd
+
+from hybridcli.detection.cutting import digest
+from hybridcli.detection.examine import examine
+from hybridcli.detection.fanout import T, Work, fan_out
+from hybridcli.detection.findings import tabulate
+from hybridcli.detection.records import Cycle
+from hybridcli.detection.settings import DetectSettings
+from hybridcli.pipeline.compiling import announce_compiling
+from hybridcli.pipeline.job import Job
+from hybridcli.pipeline.stored import stored_plant, stored_records
+from hybridcli.results.state import Fits, basis_of
+
+# Findings are packed into tables this many at a time: as objects they take ten times the room.
+PACK = 2000
+
+
+@dataclass(frozen=True)
+class Fitted:
+    state: Fits
+    fits: pd.DataFrame
+    """With the ``digest`` of the readings that each fit was made from."""
+    changes: pd.DataFrame
+
+
+def update_fits(job: Job, cycles: pd.DataFrame, settings: DetectSettings) -> Fitted:
+    results = job.results
+    plant = stored_plant(results)
+    basis = basis_of(plant.scale, plant.stretch, plant.spacing, settings.fit_key())
+    filters = {name: one["basis"] for name, one in results.state["separation"]["filters"].items()}
+    found = results.state["detections"].get(settings.method)
+    kept = found["fits"] if found and found["fits"]["basis"] == basis else None
+    if kept:
+        fits, changes = results.store.table(kept["fits"]), results.store.table(kept["changes"])
+        if kept["filters"] == filters:
+            return Fitted(kept, fits, changes)
+        unchanged = [name for name, was in kept["filters"].items() if filters.get(name) == was]
+    else:
+        (fits, changes), unchanged = tabulate([]), []
+        fits["digest"] = fits["cycle_id"]
+
+    doubtful = cycles[~cycles["filter"].isin(unchanged)]
+    new = _fit_changed(job, doubtful, dict(fits[["cycle_id", "digest"]].to_numpy()), settings)
+    refitted = [cycle_id for new_fits, _ in new for cycle_id in new_fits["cycle_id"].tolist()]
+    job.cycles_fitted += len(refitted)
+    standing = cycles["cycle_id"][~cycles["cycle_id"].isin(refitted)]
+    fits = _merge(fits, standing, [table for table, _ in new], cycles)
+    changes = _merge(changes, standing, [table for _, table in new], cycles)
+    put = results.store.put_table
+    state = Fits(basis=basis, filters=filters, fits=put(fits), changes=put(changes))
+    return Fitted(state, fits, changes)
+
+
+def work_on(
+    job: Job, work: Work[T], records: Iterable[Cycle], settings: DetectSettings
+) -> Iterator[T]:
+    """Fan ``work`` out over the job's workers."""
+    plant = stored_plant(job.results)
+    with announce_compiling(job.progress.say):
+        yield from fan_out(work, records, plant, settings, jobs=job.jobs, scheduler=job.scheduler)
+
+
+def _fit_changed(
+    job: Job, cycles: pd.DataFrame, known: dict[str, str], settings: DetectSettings
+) -> list[tuple[pd.DataFrame, pd.DataFrame]]:
+    """FITS and CHANGES, in pieces, of the cycles whose digest is not the ``known`` one."""
+    digests: dict[str, str] = {}
+    pieces = []
+    with job.progress.task("Fitting cycles", len(cycles)) as advance:
+
+        def changed() -> Iterator[Cycle]:
+            for cycle in stored_records(job.results, cycles):
+                digests[cycle.cycle_id] = digest(cycle)
+                if digests[cycle.cycle_id] != known.get(cycle.cycle_id):
+                    yield cycle
+                advance(1)
+
+        findings = work_on(job, examine, changed(), settings)
+        while pack := list(islice(findings, PACK)):
+            fits, changes = tabulate(pack)
+            pieces.append((fits.assign(digest=[digests[one.cycle_id] for one in pack]), changes))
+    return pieces
+
+
+def _merge(
+    old: pd.DataFrame, standing: pd.Series, new: list[pd.DataFrame], cycles: pd.DataFrame
+) -> pd.DataFrame:
+    """In the order of the cycles, so that the table does not depend on when a row was fitted."""
+    rows = pd.concat([old[old["cycle_id"].isin(standing)], *new], ignore_index=True)
+    place = pd.Index(cycles["cycle_id"]).get_indexer(pd.Index(rows["cycle_id"]))
+    return rows.iloc[place.argsort(kind="stable")].reset_index(drop=True)

@@ -1,0 +1,81 @@
+"""One method's results -> its ``report.html``."""
+
+from pathlib import Path
+
+from hybridcli import __version__
+from hybridcli.detection.settings import DetectSettings
+from hybridcli.evaluation.score import Score
+from hybridcli.pipeline.alerts import all_notes
+from hybridcli.pipeline.job import Job
+from hybridcli.pipeline.stored import stored_cycles, stored_plant
+from hybridcli.pipeline.traces import update_traces
+from hybridcli.report.data import ReportData, cycles_to_plot
+from hybridcli.report.page import render
+from hybridcli.results.folder import Results
+from hybridcli.results.state import Report, State
+
+MOST_NAMES = 3
+
+
+def update_report(job: Job, method: str, basis: str) -> None:
+    results, state = job.results, job.results.state
+    separation, found = state["separation"], state["detections"][method]
+    settings = DetectSettings(**found["settings"])
+    cycles = stored_cycles(results)
+    verdicts, events = results.store.table(found["verdicts"]), results.store.table(found["events"])
+    scores = _current_scores(state)
+    drawn = cycles[cycles["cycle_id"].isin(cycles_to_plot(verdicts, events, scores.get(method)))]
+    traces, table = update_traces(job, drawn, settings)
+    data = ReportData(
+        method=method,
+        unit=separation["unit"],
+        flow_unit=separation["flow_unit"],
+        threshold=found["threshold"],
+        cycles=cycles,
+        verdicts=verdicts,
+        events=events,
+        traces=traces,
+        notes=all_notes(state, method),
+        settings=_settings(results, settings),
+        scores=scores,
+        key_problems=state["scoring"]["problems"] if scores else (),
+        source=_source(separation["sources"]),
+    )
+    results.publish(f"{method}/report.html", render(data).encode(errors="replace"))
+    state["reports"][method] = Report(basis=basis, traces=table)
+
+
+def _current_scores(state: State) -> dict[str, Score]:
+    """Leaves out a score of verdicts that have since changed."""
+    if "scoring" not in state:
+        return {}
+    return {
+        method: Score(**score)
+        for method, score in state["scoring"]["scores"].items()
+        if state["scoring"]["methods"][method] == state["detections"][method]["basis"]
+    }
+
+
+def _source(sources: list[str]) -> str:
+    """Names without their folders, because the page is mailed."""
+    names = ", ".join(Path(source).name for source in sources[:MOST_NAMES])
+    return names + (f" and {len(sources) - MOST_NAMES} more" if sources[MOST_NAMES:] else "")
+
+
+def _settings(results: Results, settings: DetectSettings) -> dict[str, str]:
+    separation, plant = results.state["separation"], stored_plant(results)
+    threshold = results.state["detections"][settings.method]["threshold"]
+    given = separation["read_settings"] | separation["cycle_settings"]
+    return {
+        "Method": settings.fit_key(),
+        "Threshold": f"{threshold:.3g} {separation['unit']}".strip(),
+        "Usual spacing of readings": f"{plant.spacing:g} s",
+        "Headloss against the paper's plant (u)": f"{plant.scale:.3g}",
+        "Cycle length against the paper's plant (k)": f"{plant.stretch:.3g}",
+        **{
+            name: ", ".join(value) if isinstance(value, list | tuple) else str(value)
+            for name, value in given.items()
+            if value not in (None, (), [])
+        },
+        "headloss release": __version__,
+    }

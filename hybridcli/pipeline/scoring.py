@@ -1,0 +1,40 @@
+"""The key and every method's verdicts -> ``evaluation.json``."""
+
+import json
+from dataclasses import asdict
+
+from hybridcli.detection.settings import METHODS
+from hybridcli.evaluation.confusion import evaluate
+from hybridcli.evaluation.key import read_key
+from hybridcli.evaluation.sweep import sweep
+from hybridcli.pipeline.job import Job
+from hybridcli.pipeline.stages import KeyRequest
+from hybridcli.pipeline.stored import stored_cycles
+from hybridcli.results.state import Scoring
+
+
+def update_scores(job: Job, request: KeyRequest, basis: str) -> None:
+    results = job.results
+    found = {m: results.state["detections"][m] for m in METHODS if m in results.state["detections"]}
+    verdicts = {method: results.store.table(one["verdicts"]) for method, one in found.items()}
+    key = read_key(request.path, request.dayfirst)
+    scored = evaluate(key, stored_cycles(results), verdicts, start=request.start, end=request.end)
+    sweeps = {m: sweep(scored.labels, verdicts[m], one["threshold"]) for m, one in found.items()}
+    evaluation = scored.as_json()
+    results.publish("evaluation.json", (json.dumps(evaluation, indent=2) + "\n").encode())
+    results.state["scoring"] = Scoring(
+        basis=basis,
+        key=str(request.path),
+        methods={method: one["basis"] for method, one in found.items()},
+        scores={method: asdict(score) for method, score in scored.scores.items()},
+        evaluation=evaluation,
+        problems=[f"Row {row} ({text}): {why}" for row, text, why in scored.problems],
+        sweeps={
+            method: {
+                "threshold": found[method]["threshold"],
+                "suggested": swept.suggested,
+                "table": json.loads(swept.table.to_json(orient="records")),
+            }
+            for method, swept in sweeps.items()
+        },
+    )

@@ -1,0 +1,52 @@
+"""One stored cycle -> a plot of it with its fit."""
+
+import difflib
+from collections.abc import Callable
+from pathlib import Path
+
+import pandas as pd
+
+from hybridcli.detection.examine import trace
+from hybridcli.detection.settings import DetectSettings
+from hybridcli.detection.verdicts import EVENT_COLUMNS
+from hybridcli.errors import HeadlossError
+from hybridcli.pipeline.compiling import announce_compiling
+from hybridcli.pipeline.stored import stored_cycles, stored_plant, stored_records
+from hybridcli.report.plot import plot_cycle
+from hybridcli.results.folder import Results
+from hybridcli.spreadsheet import unguard
+
+
+def show_cycle(
+    results: Results, cycle_id: str, method: str, path: Path, say: Callable[[str], None]
+) -> None:
+    """With the settings, verdict and events of ``method``, if it has judged the cycle."""
+    separation, found = results.state["separation"], results.state["detections"].get(method)
+    cycle = _find(results, cycle_id)
+    (record,) = stored_records(results, cycle)
+    settings = DetectSettings(**(found["settings"] if found else {"method": method}))
+    with announce_compiling(say):
+        curves = trace(record, stored_plant(results), settings)
+    caption, events = f"Not yet judged by {method}.", pd.DataFrame(columns=EVENT_COLUMNS)
+    if found:
+        verdicts, events = (
+            table[table["cycle_id"] == record.cycle_id]
+            for table in map(results.store.table, (found["verdicts"], found["events"]))
+        )
+        for verdict, reason in zip(verdicts["verdict"], verdicts["reason"], strict=True):
+            caption = f"{verdict.capitalize()} by {method}. {reason}"
+    title = f"{cycle['filter'].iloc[0]}, from {cycle['start'].iloc[0]:%Y-%m-%d %H:%M}"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    plot_cycle(curves, events, title, caption, separation["unit"], separation["flow_unit"], path)
+
+
+def _find(results: Results, cycle_id: str) -> pd.DataFrame:
+    cycles = stored_cycles(results)
+    for spelling in (cycle_id, unguard(cycle_id)):
+        if len(cycle := cycles[cycles["cycle_id"] == spelling]):
+            return cycle
+    near = difflib.get_close_matches(cycle_id, cycles["cycle_id"].tolist(), n=1)
+    raise HeadlossError(
+        f"There is no cycle {cycle_id!r} in {results.path / 'cycles.csv'}. "
+        + (f"Did you mean {near[0]!r}?" if near else "Copy an id from its first column.")
+    )

@@ -1,0 +1,115 @@
+"""The four stages of a run, each skipped when its basis has not changed.
+
+A night with nothing new should cost next to nothing, so this module decides from the manifest
+and the files' sizes and times alone. It imports a stage, and with it pandas and numba, only
+when that stage has work to do.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+
+from hybridcli.archive.files import survey
+from hybridcli.archive.settings import ReadSettings
+from hybridcli.cycles.settings import CycleSettings
+from hybridcli.detection.settings import DetectSettings
+from hybridcli.errors import HeadlossError
+from hybridcli.notes import Note
+from hybridcli.pipeline.job import Job
+from hybridcli.results.state import Json, basis_of
+
+
+@dataclass(frozen=True)
+class ArchiveRequest:
+    sources: tuple[str, ...]
+    read: ReadSettings = field(default_factory=ReadSettings)
+    cycles: CycleSettings = field(default_factory=CycleSettings)
+    flags: Json = field(default_factory=dict)
+    """The part of the settings that was typed, to remember for later commands."""
+    exclude: tuple[Path, ...] = ()
+    remembered: bool = False
+    """Nobody named it, so the results folder may stand in for an archive that is gone."""
+
+
+@dataclass(frozen=True)
+class KeyRequest:
+    path: Path
+    dayfirst: bool | None = None
+    start: datetime | None = None
+    end: datetime | None = None
+
+
+def separate(job: Job, request: ArchiveRequest) -> None:
+    """Bring the cycles up to date with the archive."""
+    kept = job.results.state.get("separation")
+    try:
+        files = survey(request.sources, request.exclude, request.read.ignore)[0]
+    except HeadlossError as error:
+        if not (kept and request.remembered):
+            raise
+        text = f"Using the readings kept in {job.results.path}. {error}"
+        job.notes.append(Note("archive", text, warning=True))
+        return
+    basis = basis_of(request.sources, _stamps(files), request.read, request.cycles)
+    if kept and kept["basis"] == basis and job.results.holds("cycles.csv"):
+        kept["flags"] = request.flags
+        return
+    from hybridcli.pipeline.separation import update_cycles
+
+    update_cycles(job, request, basis)
+
+
+def detect(job: Job, settings: DetectSettings) -> None:
+    """Bring one method's verdicts up to date with the cycles."""
+    state, method = job.results.state, settings.method
+    basis = basis_of(state["separation"]["content"], settings)
+    kept = state["detections"].get(method)
+    files = f"{method}/verdicts.csv", f"{method}/events.csv"
+    if kept and kept["basis"] == basis and job.results.holds(*files):
+        return
+    from hybridcli.pipeline.detection import update_verdicts
+
+    update_verdicts(job, settings, basis)
+
+
+def evaluate(job: Job, request: KeyRequest) -> None:
+    """Score every method that has results, on the same cycles."""
+    state = job.results.state
+    for kept in list(state["detections"].values()):
+        detect(job, DetectSettings(**kept["settings"]))
+    methods = {method: found["basis"] for method, found in state["detections"].items()}
+    basis = basis_of(request, _stamps([request.path]), methods)
+    scoring = state.get("scoring")
+    if scoring and scoring["basis"] == basis and job.results.holds("evaluation.json"):
+        return
+    from hybridcli.pipeline.scoring import update_scores
+
+    update_scores(job, request, basis)
+
+
+def report(job: Job, method: str) -> None:
+    """Bring one method's report up to date with its verdicts and their score."""
+    state = job.results.state
+    scoring = state["scoring"]["basis"] if "scoring" in state else None
+    separation = state["separation"]
+    basis = basis_of(
+        state["detections"][method]["basis"], separation["notes"], separation["sources"], scoring
+    )
+    kept = state["reports"].get(method)
+    if kept and kept["basis"] == basis and job.results.holds(f"{method}/report.html"):
+        return
+    from hybridcli.pipeline.reporting import update_report
+
+    update_report(job, method, basis)
+
+
+def _stamps(paths: Sequence[Path]) -> list[tuple[str, int, int]]:
+    stamps = []
+    for path in paths:
+        try:
+            stat = path.stat()
+        except OSError as error:
+            raise HeadlossError(f"Cannot read {path}: {error.strerror}. Check the name.") from None
+        stamps.append((str(path), stat.st_size, stat.st_mtime_ns))
+    return stamps

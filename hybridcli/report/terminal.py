@@ -1,0 +1,168 @@
+"""A run's summary as plain lines, which suit a terminal, a mail and a log alike."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+Summary = Mapping[str, Any]
+
+MOST_ROWS = 10
+MOST_IN_MAIL = 200
+
+# Control codes, line breaks, marks that reverse the text, and bytes that were not text.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+_FIGURES = (
+    ("Anomalous, flagged", "tp", "d"),
+    ("Anomalous, missed", "fn", "d"),
+    ("Normal, flagged", "fp", "d"),
+    ("Normal, not flagged", "tn", "d"),
+    ("Recall", "recall", ".1%"),
+    ("Precision", "precision", ".1%"),
+    ("False alarms per 100 cycles", "false_alarms_per_100", ".2f"),
+)
+_SWEEP = (
+    ("Threshold", "threshold", ".3g"),
+    ("Found", "tp", "d"),
+    ("Missed", "fn", "d"),
+    ("False alarms", "fp", "d"),
+    ("Recall", "recall", ".1%"),
+    ("False alarms per 100", "false_alarms_per_100", ".2f"),
+)
+
+
+def printable(text: str) -> str:
+    """``text`` with whatever a terminal would act on spelled out instead."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def run_lines(summary: Summary) -> list[str]:
+    """All that a person who runs it by hand sees."""
+    notes = sorted(summary["notes"], key=lambda note: not note["warning"])
+    texts = [("Warning: " if note["warning"] else "") + note["text"] for note in notes]
+    lines = [_cycles_line(summary), *_listed(texts, MOST_ROWS, "; see the report or --json")]
+    lines += _stale_lines(summary)
+    if "method" not in summary:
+        return [*lines, f"Cycles: {Path(summary['results'], 'cycles.csv')}"]
+    lines += ["", _verdicts_line(summary), *_flag_lines(summary, summary["flags"], MOST_ROWS)]
+    if "evaluation" in summary:
+        lines += ["", *scores_lines(summary)]
+    return [*lines, "", _where_line(summary)]
+
+
+def news_lines(summary: Summary) -> list[str]:
+    """What is worth a mail: nothing, on most nights."""
+    lines = [*_stale_lines(summary), *(f"Warning: {text}" for text in summary["new_warnings"])]
+    if not (new := set(summary.get("new_flags", ()))):
+        return lines
+    flags = [flag for flag in summary["flags"] if flag["cycle_id"] in new]
+    return [
+        f"headloss: {_count(len(flags), 'cycle')} newly flagged in {_archive(summary)}",
+        "",
+        *_flag_lines(summary, flags, MOST_IN_MAIL),
+        "",
+        *lines,
+        _where_line(summary, whole=True),
+    ]
+
+
+def scores_lines(summary: Summary) -> list[str]:
+    scores = summary["evaluation"]
+    rows = [[f"Against {Path(summary['key']).name}", *scores]]
+    for label, name, form in _FIGURES:
+        rows.append([label, *(_figure(score[name], form) for score in scores.values())])
+    lines = _table(rows)
+    for method, score in scores.items():
+        for name, label in (("misses", "Missed by"), ("false_alarms", "False alarms of")):
+            if score[name]:
+                lines += ["", f"{label} {method}:"]
+                lines += _listed(score[name], MOST_ROWS, " in evaluation.json")
+    for method, swept in summary.get("sweep", {}).items():
+        lines += ["", *_sweep_lines(method, swept)]
+    problems = key_problem_lines(summary)
+    return [*lines, "", *problems] if problems else lines
+
+
+def key_problem_lines(summary: Summary) -> list[str]:
+    problems = summary["key_problems"]
+    if not problems:
+        return []
+    head = f"Could not use {_count(len(problems), 'row')} of {summary['key']}:"
+    return [head, *_listed(problems, MOST_IN_MAIL, "; see --json")]
+
+
+def _cycles_line(summary: Summary) -> str:
+    line = f"{_archive(summary)}: {_count(summary['cycles'], 'cycle')}"
+    line += f" on {_count(summary['filters'], 'filter')}"
+    if not summary["span"]:
+        return line + "."
+    first, last = (time[:16].replace("T", " ") for time in summary["span"])
+    kinds = ", ".join(f"{n:,} {s.replace('_', ' ')}" for s, n in summary["statuses"].items())
+    return f"{line}, {first} to {last} ({kinds})."
+
+
+def _verdicts_line(summary: Summary) -> str:
+    new = len(summary["new_flags"])
+    return (
+        f"{summary['method']}: {summary['flagged']:,} flagged"
+        + (f" ({new:,} new)" if new != summary["flagged"] else "")
+        + f", {summary['normal']:,} normal, {summary['skipped']:,} skipped."
+    )
+
+
+def _flag_lines(summary: Summary, flags: Sequence[Summary], most: int) -> list[str]:
+    """New flags first, then the worst."""
+    new = set(summary["new_flags"])
+    flags = sorted(flags, key=lambda flag: flag["cycle_id"] not in new)
+    rows = [f"{flag['cycle_id']}  {flag['reason']}" for flag in flags]
+    return _listed(rows, most, " in verdicts.csv")
+
+
+def _stale_lines(summary: Summary) -> list[str]:
+    return [
+        f"Stale: {stale['filter']} has had no reading since "
+        f"{stale['last_reading'][:16].replace('T', ' ')}, {stale['hours']:,.1f} hours ago. "
+        "Check the export."
+        for stale in summary["stale"]
+    ]
+
+
+def _where_line(summary: Summary, *, whole: bool = False) -> str:
+    path = Path(summary["report"] or Path(summary["results"], summary["method"], "verdicts.csv"))
+    return f"{'Report' if summary['report'] else 'Verdicts'}: {path.absolute() if whole else path}"
+
+
+def _sweep_lines(method: str, swept: Summary) -> list[str]:
+    rows = [[label for label, _, _ in _SWEEP]]
+    rows += [[_figure(row[name], form) for _, name, form in _SWEEP] for row in swept["table"]]
+    advice = (
+        "No threshold does better than another."
+        if swept["suggested"] is None
+        else f"Suggested: headloss detect --method {method} --threshold {swept['suggested']:g}"
+    )
+    head = f"{method} against the threshold, now {swept['threshold']:.3g}:"
+    return [head, *(f"  {line}" for line in _table(rows)), advice]
+
+
+def _archive(summary: Summary) -> str:
+    first, *others = summary["archive"]
+    return Path(first).name + (f" and {len(others)} more" if others else "")
+
+
+def _listed(items: Sequence[str], most: int, where: str) -> list[str]:
+    rest = [f"... and {len(items) - most:,} more{where}"] if len(items) > most else []
+    return [f"  {item}" for item in (*items[:most], *rest)]
+
+
+def _table(rows: Sequence[Sequence[str]]) -> list[str]:
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    return ["  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]) for row in rows]
+
+
+def _figure(value: float | None, form: str) -> str:
+    return "-" if value is None else format(value, form)
+
+
+def _count(n: int, noun: str) -> str:
+    return f"{n:,} {noun}{'' if n == 1 else 's'}"

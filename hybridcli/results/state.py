@@ -1,0 +1,137 @@
+"""What ``headloss-results.json`` holds. This is a stored format: see docs/results.md.
+
+A ``basis`` is a digest of everything that a result was made from. A stage whose basis has not
+changed has nothing to do. A ``table`` is the name of a file in the folder's store.
+"""
+
+import hashlib
+import json
+from dataclasses import asdict, is_dataclass
+from typing import Any, NotRequired, TypedDict
+
+from hybridcli import __version__
+
+Json = dict[str, Any]
+
+
+class FilterState(TypedDict):
+    basis: str
+    profile: Json
+    table: str
+    last_reading: str | None
+    notes: list[Json]
+
+
+class Separation(TypedDict):
+    basis: str
+    """Of the files and the settings; cheap to check."""
+    content: str
+    """Of the cycles themselves; stays the same when a file is merely touched."""
+    sources: list[str]
+    flags: Json
+    """The reading flags that were typed, for commands that name no archive."""
+    read_settings: Json
+    cycle_settings: Json
+    archive: Json
+    stored: list[str]
+    unit: str
+    flow_unit: str
+    plant: Json
+    filters: dict[str, FilterState]
+    table: str
+    statuses: dict[str, int]
+    span: list[str]
+    notes: list[Json]
+
+
+class Flag(TypedDict):
+    cycle_id: str
+    filter: str
+    start: str
+    reason: str
+    provisional: bool
+    score: float
+
+
+class Fits(TypedDict):
+    basis: str
+    filters: dict[str, str]
+    """The basis of each filter when its cycles were last checked against their fits."""
+    fits: str
+    changes: str
+
+
+class Patterns(TypedDict):
+    basis: str
+    cycles: int
+    """How many cycles they were learned from."""
+    learned: Json
+
+
+class Detection(TypedDict):
+    basis: str
+    settings: Json
+    fits: Fits
+    patterns: Patterns
+    verdicts: str
+    events: str
+    threshold: float
+    counts: dict[str, int]
+    flags: list[Flag]
+    notes: list[Json]
+
+
+class Scoring(TypedDict):
+    basis: str
+    key: str
+    methods: dict[str, str]
+    """For each method, the basis of the verdicts that were scored."""
+    scores: dict[str, Json]
+    evaluation: Json
+    problems: list[str]
+    sweeps: dict[str, Json]
+
+
+class Report(TypedDict):
+    basis: str
+    traces: str
+
+
+class Told(TypedDict):
+    """What has been said to the user, and so is no longer news."""
+
+    flags: dict[str, list[str]]
+    warnings: list[str]
+
+
+class State(TypedDict):
+    separation: NotRequired[Separation]
+    detections: dict[str, Detection]
+    scoring: NotRequired[Scoring]
+    reports: dict[str, Report]
+    told: Told
+    published: dict[str, int]
+    """The files written for the user, with their sizes."""
+
+
+def blank_state() -> State:
+    return State(detections={}, reports={}, told=Told(flags={}, warnings=[]), published={})
+
+
+def tables_in_use(state: State) -> set[str]:
+    """The store files that ``state`` refers to."""
+    names = {report["traces"] for report in state["reports"].values()}
+    for found in state["detections"].values():
+        names |= {found["fits"]["fits"], found["fits"]["changes"]}
+        names |= {found["verdicts"], found["events"]}
+    if separation := state.get("separation"):
+        names |= {separation["table"], *separation["stored"]}
+        names |= {kept["table"] for kept in separation["filters"].values()}
+    return names
+
+
+def basis_of(*parts: Any) -> str:
+    """A digest of JSON values and settings. The release is in it, so an upgrade redoes work."""
+    plain = [asdict(p) if is_dataclass(p) and not isinstance(p, type) else p for p in parts]
+    text = json.dumps([__version__, *plain], sort_keys=True, default=str)
+    return hashlib.blake2b(text.encode(), digest_size=12).hexdigest()
