@@ -69,6 +69,8 @@ class Table:
     descriptions: list[str]
     """What other header rows say about each column."""
     skip: int = 0
+    title: str = ""
+    """The text above the header."""
     dropped: Counter[str] = field(default_factory=Counter)
     """Rows that the latest pass over the table left out, by reason."""
     _whole: list[Batch] | None = None
@@ -81,7 +83,8 @@ class Table:
         """The rows in order. A table of one batch is parsed once, however often it is asked for."""
         if self._whole is None:
             self.dropped.clear()
-            rest = self.sheet.batches(self.skip, len(self.names), self.dropped)
+            raw = self.sheet.batches(self.skip, len(self.names), self.dropped)
+            rest = ([_plain(column) for column in batch] for batch in raw)
             start = list(islice(rest, 2))
             if len(start) == 2:
                 while start:
@@ -90,6 +93,28 @@ class Table:
                 return
             self._whole = start
         yield from self._whole
+
+
+def _plain(column: pa.Array) -> pa.Array:
+    """One type for all kinds of text, and none that is only a wrapper."""
+    if pa.types.is_dictionary(column.type):
+        column = column.dictionary_decode()
+    if column.type in (
+        pa.large_string(),
+        pa.string_view(),
+        pa.binary(),
+        pa.large_binary(),
+        pa.null(),
+    ):
+        return column.cast(pa.string())
+    if pa.types.is_duration(column.type):  # Since midnight.
+        return (
+            column.cast(pa.duration("us"), safe=False)
+            .cast(pa.int64())
+            .cast(pa.time64("us"))
+            .cast(pa.string())
+        )
+    return column
 
 
 def batch_rows(rows: Iterable[list[str]], width: int, dropped: Counter[str]) -> Iterator[Batch]:

@@ -129,9 +129,7 @@ def kind_of_time(text: str) -> str:
 
 def distinct(column: pa.Array) -> tuple[pa.Array, NDArray[np.int32]]:
     """A column's distinct cells as trimmed text, and each row's place among them."""
-    coded = column if pa.types.is_dictionary(column.type) else None
-    if coded is None or coded.null_count:
-        coded = pc.dictionary_encode(column.cast(pa.string()).fill_null(""))
+    coded = pc.dictionary_encode(column, null_encoding="encode")
     texts = pc.utf8_trim_whitespace(coded.dictionary.cast(pa.string()).fill_null(""))
     return texts, coded.indices.to_numpy()
 

@@ -1,0 +1,89 @@
+"""A user's pandas table -> the readings of each filter, by the same rules as a file."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from pathlib import PurePath
+
+import pandas as pd
+import pyarrow as pa
+
+from hybridcli.archive.conversion import in_one_unit
+from hybridcli.archive.dates import AmbiguousDates, order_of_log
+from hybridcli.archive.extract import Extraction
+from hybridcli.archive.files import natural
+from hybridcli.archive.header import find_table
+from hybridcli.archive.learned import Learned
+from hybridcli.archive.merge import Origin, readings_table
+from hybridcli.archive.names import identity
+from hybridcli.archive.parsing import as_rows, dates_of, learn_units
+from hybridcli.archive.roles import Context
+from hybridcli.archive.rows import Rows
+from hybridcli.archive.settings import ReadSettings
+from hybridcli.archive.table import Batch, Sheet
+from hybridcli.errors import HeadlossError
+
+_LABEL = "The table"
+
+
+def tidy(frame: pd.DataFrame, settings: ReadSettings | None = None) -> dict[str, pd.DataFrame]:
+    """A wide or long table as one table of readings per filter. The times may be its index."""
+    context = Context(find_table(_sheet(frame)), settings or ReadSettings(), Learned())
+    context.learned.obey(context.settings)
+    try:
+        return _tables(context)
+    except AmbiguousDates:
+        context.learned.order = order_of_log(
+            {text for found in dates_of(context) for text in found}
+        )
+        return _tables(context)
+
+
+def _tables(context: Context) -> dict[str, pd.DataFrame]:
+    extraction, learned = Extraction(context), context.learned
+    pieces: dict[tuple[str, str], list[tuple[str, Rows]]] = defaultdict(list)
+    names: dict[str, str] = {}
+    for piece in extraction.pieces():
+        name, quantity, unit = piece.channel
+        pieces[identity(name), quantity].append((unit, as_rows(piece, 0)))
+        if quantity == "headloss" and len(piece.values):
+            names.setdefault(identity(name), name)
+    if not names:
+        raise HeadlossError(f"{_LABEL} has no usable headloss reading. Check headloss_column.")
+    learn_units(extraction, learned)
+    origins = [Origin(_LABEL, extraction.first, extraction.last)]
+    tables = {}
+    for name in sorted(names.values(), key=natural):
+        rows = {
+            quantity: in_one_unit(pieces[identity(name), quantity], unit, quantity, origins)
+            for quantity, unit in learned.units().items()
+        }
+        tables[name] = readings_table(
+            rows.pop("headloss"), rows, origins, context.settings.timezone
+        )
+    return tables
+
+
+def _sheet(frame: pd.DataFrame) -> Sheet:
+    named = [(_title(name), frame.iloc[:, at]) for at, name in enumerate(frame.columns)]
+    for level, name in reversed(list(enumerate(frame.index.names))):
+        index = frame.index.get_level_values(level)
+        wanted = name is not None or not pd.api.types.is_numeric_dtype(index)
+        if wanted and name not in frame.columns:
+            named.insert(0, (_title(name or "time"), index.to_series()))
+
+    def batches(skip: int, width: int, dropped: Counter[str]) -> Iterator[Batch]:
+        yield [_array(column) for _, column in named]
+
+    header = [name for name, _ in named]
+    return Sheet(_LABEL, PurePath(), "a table", lambda: iter([header]), batches, header=header)
+
+
+def _title(name: object) -> str:
+    return " ".join(map(str, name)).strip() if isinstance(name, tuple) else str(name)
+
+
+def _array(column: pd.Series) -> pa.Array:
+    if column.dtype == object:  # It may mix numbers and words, or times in several zones.
+        column = column.map(str, na_action="ignore").astype(object)
+    array = pa.array(column, from_pandas=True)
+    return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array

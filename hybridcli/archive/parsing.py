@@ -1,0 +1,153 @@
+"""Parses the files that are new into a pack, settling on the way what they leave open."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from hybridcli.archive import dates
+from hybridcli.archive.body import find_body
+from hybridcli.archive.containers import open_sheets, reading
+from hybridcli.archive.dates import AmbiguousDates
+from hybridcli.archive.extract import Extraction, Piece, located
+from hybridcli.archive.header import find_table
+from hybridcli.archive.learned import Learned
+from hybridcli.archive.ledger import Ledger, Part, Record, digest, short_hash
+from hybridcli.archive.packs import PackWriter
+from hybridcli.archive.roles import Context, Undecided
+from hybridcli.archive.rows import Rows
+from hybridcli.archive.settings import ReadSettings
+from hybridcli.archive.table import NotReadings
+from hybridcli.archive.times import NONE, date_texts
+
+
+@dataclass
+class Parser:
+    settings: ReadSettings
+    ledger: Ledger
+    writer: PackWriter
+    labels: Mapping[Path, str]
+    """The files to parse, and what messages call them."""
+    progress: Callable[[Path], None] | None = None
+    observe: Callable[[Extraction], None] | None = None
+
+    def parse_all(self) -> None:
+        later = []
+        for path in self.labels:
+            if self.progress:
+                self.progress(path)
+            try:
+                self._parse(path)
+            except Undecided:
+                later.append(path)
+        for path in later:
+            self._parse(path)
+
+    def _parse(self, path: Path) -> None:
+        try:
+            record = self._read(path)
+        except AmbiguousDates:
+            self.ledger.learned.order = self._date_order()
+            if self.ledger.learned.order is None:
+                raise
+            record = self._read(path)
+        if old := self.ledger.files.get(str(path)):
+            record.succeed(old)
+        self.ledger.files[str(path)] = record
+
+    def _read(self, path: Path) -> Record:
+        label, dropped = self.labels[path], Counter[str]()
+        with reading(label):
+            status = (
+                path.stat()
+            )  # Before reading: what is appended meanwhile is then seen next time.
+            content = digest(path, status.st_size)
+        record = Record(status.st_size, status.st_mtime_ns, content, self.ledger.settings)
+        for context in self._tables(path, record):
+            try:
+                with reading(context.table.label):
+                    extraction = Extraction(context)
+            except NotReadings as error:
+                record.skipped.append((str(error), error.warning))
+                continue
+            self._store(extraction, record)
+            dropped += extraction.dropped
+        if not record.parts and not record.skipped:
+            record.skipped.append((f"{label}: there is no table in it.", False))
+        record.dropped = dict(dropped)
+        return record
+
+    def _tables(self, path: Path, record: Record | None = None) -> Iterator[Context]:
+        with reading(self.labels[path]):
+            for sheet in open_sheets(path, self.labels[path], self.settings):
+                try:
+                    yield Context(find_table(sheet), self.settings, self.ledger.learned)
+                except NotReadings as error:
+                    if record:
+                        record.skipped.append((str(error), error.warning))
+
+    def _store(self, extraction: Extraction, record: Record) -> None:
+        part, learned = self.ledger.next_part, self.ledger.learned
+        self.ledger.next_part += 1
+        for piece in _guarded(extraction):
+            self.writer.add(piece.channel, as_rows(piece, part))
+        learn_units(extraction, learned)
+        counts = {c.filter: n for c, n in extraction.counts.items() if c.quantity == "headloss"}
+        tag = short_hash(
+            [record.digest, record.settings, learned.order, len(record.parts), list(counts)]
+        )
+        lone = list(counts) == [extraction.context.place] if len(counts) == 1 else False
+        record.parts.append(Part(part, tag, extraction.first, extraction.last, lone=lone))
+        record.silent += [name for name, count in counts.items() if not count]
+        record.remarks += [text for text in extraction.remarks() if text not in record.remarks]
+        if self.observe:
+            self.observe(extraction)
+
+    def _date_order(self) -> str | None:
+        """From the dates of all the files, or of as many as it takes."""
+        texts: set[str] = set()
+        named = {day for path in self.labels if (day := dates.day_in_name(path.name))}
+        for path in self.labels:
+            for context in self._tables(path):
+                with reading(context.table.label), located(context.table.label):
+                    for found in dates_of(context):
+                        texts.update(found)
+                        if len(orders := dates.possible_orders(texts)) == 1:
+                            return orders[0]
+        return dates.order_of_log(texts, named)
+
+
+def dates_of(context: Context) -> Iterator[list[str]]:
+    """A table's dates as written, batch by batch, where their order is in doubt."""
+    try:
+        times = find_body(context).times
+    except NotReadings:
+        return
+    columns = [time.date[0] for time in times if len(time.date) == 1]
+    columns = [column for column in columns if not pa.types.is_temporal(column.cells.type)]
+    for batch in context.table.batches() if columns else ():
+        yield [text for column in columns for text in date_texts(batch[column.at])]
+
+
+def as_rows(piece: Piece, part: int) -> Rows:
+    size = len(piece.clock)
+    offset = np.broadcast_to(NONE, size) if piece.offset is None else piece.offset
+    return Rows(np.broadcast_to(np.int64(part), size), piece.clock, offset, piece.values)
+
+
+def learn_units(extraction: Extraction, learned: Learned) -> None:
+    """The first unit that a file states is the archive's."""
+    for channel in extraction.counts:
+        if channel.quantity == "headloss":
+            learned.unit = learned.unit or channel.unit
+        elif channel.quantity == "flow":
+            learned.flow_unit = learned.flow_unit or channel.unit
+
+
+def _guarded(extraction: Extraction) -> Iterator[Piece]:
+    """Only failures of reading are put down to the file: a full disk is not its fault."""
+    with reading(extraction.table.label):
+        yield from extraction.pieces()

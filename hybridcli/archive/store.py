@@ -1,0 +1,159 @@
+"""Opens an archive: parses what is new, and serves each filter's readings from the store."""
+
+import os
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pyarrow as pa
+
+from hybridcli.archive.catalogue import Catalogue
+from hybridcli.archive.containers import reading
+from hybridcli.archive.extract import Extraction
+from hybridcli.archive.files import root_of, survey
+from hybridcli.archive.ledger import Ledger, digest
+from hybridcli.archive.packs import Pack, compact, writing
+from hybridcli.archive.parsing import Parser
+from hybridcli.archive.remarks import archive_notes, in_words
+from hybridcli.archive.settings import ReadSettings
+from hybridcli.errors import HeadlossError
+from hybridcli.notes import Note
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Archive:
+    filters: tuple[str, ...]
+    unit: str
+    flow_unit: str
+    dayfirst: bool | None
+    """The order of the archive's dates, where that was in question."""
+    notes: list[Note]
+    files_parsed: int
+    state: dict[str, Any]
+    """Plain JSON, to be given back as ``previous``."""
+    stored: set[str]
+    """The files in the store that ``state`` needs."""
+    _catalogue: Catalogue
+
+    def fingerprint(self, filter: str) -> str:
+        """Changes whenever the filter's readings may have."""
+        return self._catalogue.fingerprint(filter)
+
+    def readings(self, filter: str) -> "pd.DataFrame":
+        """``time``, ``clock`` and ``headloss``, with ``flow`` and ``on`` where there are any."""
+        return self._catalogue.readings(filter)
+
+
+def open_archive(
+    sources: Sequence[str],
+    settings: ReadSettings,
+    store: Path,
+    *,
+    previous: dict[str, Any] | None = None,
+    exclude: Collection[Path] = (),
+    progress: Callable[[Path], None] | None = None,
+    observe: Callable[[Extraction], None] | None = None,
+) -> Archive:
+    """Read files, folders and globs. This only ever adds files to ``store``.
+
+    ``progress`` hears of each file before it is parsed, and ``observe`` of each table after.
+    """
+    sources = [os.fspath(source) for source in sources]
+    paths, passed = survey(sources, [*exclude, store], settings.ignore)
+    roots = list(dict.fromkeys(map(root_of, sources)))
+    label = partial(_label, roots)
+    ledger = Ledger.from_state(previous)
+    ledger.adopt(settings)
+    with reading(", ".join(sources[:3])):
+        ledger.reconcile(paths, roots)
+    packs = _open_packs(ledger, store, paths)
+    fresh = {path: label(path) for path in paths if _needs_parsing(ledger, path)}
+    with writing(store) as writer:
+        Parser(settings, ledger, writer, fresh, progress, observe).parse_all()
+        packs = compact(packs + writer.finish(), ledger.ends(), store)
+        catalogue = Catalogue(ledger, packs, settings.timezone, label)
+        _examine(catalogue, ledger)
+    ledger.packs = [pack.path.name for pack in packs]
+    filters = tuple(name for name in catalogue.filters if ledger.merges[name]["readings"])
+    records = [ledger.files[str(path)] for path in paths]
+    if not filters:
+        raise _nothing(sources, ledger, [label(path) for path in passed])
+    learned = ledger.learned
+    return Archive(
+        filters=filters,
+        unit=learned.unit,
+        flow_unit=learned.flow_unit if catalogue.has("flow") else "",
+        dayfirst={"dmy": True, "mdy": False}.get(learned.order or ""),
+        notes=list(archive_notes(records, ledger.merges, list(map(label, passed)), learned.unit)),
+        files_parsed=len(fresh),
+        state=ledger.state(),
+        stored=set(ledger.packs),
+        _catalogue=catalogue,
+    )
+
+
+def _label(roots: Sequence[Path], path: Path) -> str:
+    """A file's name for messages: its path below the archive's folder."""
+    name = path.name if len(roots) < 2 else f"{path.parent.name}/{path.name}"
+    if len(roots) == 1 and path.is_relative_to(roots[0]):
+        name = path.relative_to(roots[0]).as_posix()
+    return name.encode(errors="replace").decode()
+
+
+def _open_packs(ledger: Ledger, store: Path, paths: Sequence[Path]) -> list[Pack]:
+    """If a pack is lost, its files are parsed again, provided that they are all still there."""
+    try:
+        return [Pack(store / name) for name in ledger.packs]
+    except (OSError, KeyError, TypeError, ValueError, pa.ArrowException):
+        history = any(part.until for _, part in ledger.ranked())
+        if history or ledger.files.keys() - set(map(str, paths)):
+            raise HeadlossError(
+                f"{store}: stored readings are missing or damaged, and the archive no longer has "
+                "them all. Restore the folder from a backup, or start over with --rebuild."
+            ) from None
+        ledger.files.clear()
+        return []
+
+
+def _needs_parsing(ledger: Ledger, path: Path) -> bool:
+    record = ledger.files.get(str(path))
+    if record is None or record.settings != ledger.settings:
+        return True
+    with reading(str(path)):
+        status = path.stat()
+        if status.st_size != record.size:
+            return True
+        if status.st_mtime_ns != record.mtime and digest(path, record.size) != record.digest:
+            return True
+    record.mtime = status.st_mtime_ns  # It was only copied or touched.
+    return False
+
+
+def _examine(catalogue: Catalogue, ledger: Ledger) -> None:
+    known, ledger.merges = ledger.merges, {}
+    for name in catalogue.filters:
+        fingerprint = catalogue.fingerprint(name)
+        if known.get(name, {}).get("fingerprint") != fingerprint:
+            known[name] = {"fingerprint": fingerprint, **catalogue.examine(name)}
+        ledger.merges[name] = known[name]
+
+
+def _nothing(sources: Sequence[str], ledger: Ledger, passed: Sequence[str]) -> HeadlossError:
+    where = ", ".join(sources[:3]) or "The archive"
+    for record in ledger.files.values():
+        if record.parts:
+            why = f": dropped {in_words(record.dropped)}" if record.dropped else ""
+            return HeadlossError(
+                f"{where}: no usable headloss reading{why}. Check --headloss-column, and that its "
+                "cells hold nothing but numbers."
+            )
+    for record in ledger.files.values():
+        for text, _ in record.skipped:
+            return HeadlossError(text)
+    hint = f"To read {passed[0]}, name it outright." if passed else "Check the path."
+    return HeadlossError(f"{where}: found no CSV, workbook or Parquet file. {hint}")
