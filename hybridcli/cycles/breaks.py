@@ -35,17 +35,23 @@ class Piece(NamedTuple):
     silent: float
     """Seconds of the pause with no reading, or none that moves."""
     flow: float
-    """The flow at its end; NaN if unknown, as are the next two."""
-    head_flow: float
+    """Its median flow; NaN if unknown."""
     pause_flow: float
+    """The least flow in the pause; NaN if unknown."""
+
+    @property
+    def pause(self) -> float:
+        return self.idle + self.silent
+
+    @property
+    def readings(self) -> int:
+        return self.last - self.first + 1
 
 
 def pieces(signal: Signal, profile: Profile) -> list[Piece]:
     """The pieces in order, flow ramps left out."""
     level = idle.idle_level(signal, profile)
-    stopped = level | idle.standstill(signal, profile)
-    if profile.sign == "held":
-        stopped |= idle.held(signal, profile, level)
+    stopped = idle.stopped(signal, profile, level)
     if profile.sign != "idle":  # Where the headloss itself shows it, no column knows better.
         stopped |= idle.switched_off(signal, profile)
     first, last = _between_gaps(signal.t, ~stopped, profile)
@@ -119,14 +125,16 @@ def _describe(
     t, size = signal.t, len(signal.t)
     resume = np.append(first[1:], size - 1)
     idle_first, idle_last = spells(level)
-    lasts = np.append(t, t[-1] + profile.spacing)[idle_last + 1] - t[idle_first]
+    # A last reading that was logged on change has held for as long as nothing followed it.
+    final = profile.brief if profile.on_change else profile.spacing
+    lasts = np.append(t, t[-1] + final + 1e-6)[idle_last + 1] - t[idle_first]
     idle_before = np.concatenate([[0.0], np.cumsum(lasts)])
     idle_seconds = np.diff(idle_before[np.searchsorted(idle_first, np.append(first, size))])
     silent = np.maximum(t[resume] - t[last] - profile.patience - idle_seconds, 0)
-    flows = [np.full(len(first), np.nan)] * 3
+    flows = [np.full(len(first), np.nan)] * 2
     if signal.flow is not None:
-        head_flow, flow = end_levels(signal.flow, first, last, profile.window)
-        flows = [flow, head_flow, medians(signal.flow, last, resume, 9)]
+        least = np.fmin.reduceat(signal.flow, np.column_stack([last, resume]).ravel())[::2]
+        flows = [medians(signal.flow, first, last, 9), least]
     head, tail = end_levels(signal.y, first, last, profile.window)
     columns = [first, last, t[first], t[last], head, tail, idle_seconds, silent, *flows]
     return [Piece(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]

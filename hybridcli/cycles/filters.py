@@ -63,6 +63,13 @@ def quantile(values: Floats, share: float) -> float:
     return float(np.partition(values, rank)[rank])
 
 
+def weighted_quantile(values: Floats, weights: Floats, share: float) -> float:
+    order = np.argsort(values, kind="stable")
+    total = np.cumsum(weights[order])
+    # The nudge settles an exact tie the same way in every unit.
+    return float(values[order][np.searchsorted(total, (share - 1e-9) * total[-1])])
+
+
 def thin(values: Floats, most: int = 5000) -> Floats:
     """Enough of the values for a quantile, evenly spread."""
     return values[:: len(values) // most | 1]

@@ -6,6 +6,14 @@ from hybridcli.cycles.filters import Mask, cover, end_levels, rising_edge, spell
 from hybridcli.cycles.records import Profile, Signal
 
 
+def stopped(signal: Signal, profile: Profile, level: Mask | None = None) -> Mask:
+    """Readings whose headloss shows no filter at work. ``level`` is :func:`idle_level`."""
+    level = idle_level(signal, profile) if level is None else level
+    if profile.plateau and profile.washes < 2:  # Too young to know how long a level run may be.
+        return level
+    return level | held(signal, profile, level) | standstill(signal, profile)
+
+
 def out_of_range(signal: Signal, profile: Profile) -> Mask:
     """Readings at the idle level or on a rail."""
     outside = np.zeros(len(signal.y), bool)
@@ -32,12 +40,16 @@ def idle_level(signal: Signal, profile: Profile) -> Mask:
 
 
 def held(signal: Signal, profile: Profile, idle: Mask) -> Mask:
-    """Repeats of the last running value, on a filter that holds it through a backwash."""
+    """Repeats of one running value: through a backwash, or from a sensor that is stuck."""
     rows = np.flatnonzero(~idle)
     first, last = spells(np.diff(signal.y[rows]) == 0)
     # Under coarse rounding the first few repeats are still the run.
     first, last = first + round((profile.repeat + 1) / 2), last + 1
-    long = last - first + 1 >= max(2, 1.5 * profile.repeat)
+    fewest = max(2, 1.5 * profile.repeat)
+    if profile.sign != "held":  # Longer than a plateau, and long enough to show a clear climb.
+        climb = 1.5 if profile.plateau else 40 * profile.noise / profile.rise
+        fewest = max(12 * profile.repeat, max(0.25, climb) * profile.length)
+    long = last - first + 1 >= fewest
     return cover(len(idle), rows[first[long]], rows[last[long]])
 
 

@@ -35,7 +35,7 @@ def learn_signal(signal: Signal, settings: CycleSettings) -> Profile:
         moved = max(
             _ratio(rough.low_rise, profile.low_rise), _ratio(rough.duration, profile.duration)
         )
-        if moved < 1.25 and (rough.sign == profile.sign or profile.sign == "idle"):
+        if moved < 1.25 and rough.sign == profile.sign:
             break
     return profile
 
@@ -93,7 +93,7 @@ def _measure(signal: Signal, rough: Profile) -> Profile:
     profile = replace(rough, washes=len(spans) - 1, flow=_running_flow(signal, first, last))
     if whole.sum() >= 2:
         clean_bed = quantile(head[whole], 0.5)
-        rises = np.maximum(tail[whole] - clean_bed, max(6 * rough.noise, 0.01 * abs(clean_bed)))
+        rises = np.maximum(tail[whole] - clean_bed, max(6 * rough.noise, 0.02 * abs(clean_bed)))
         profile = replace(
             profile,
             clean_bed=clean_bed,
@@ -103,8 +103,9 @@ def _measure(signal: Signal, rough: Profile) -> Profile:
             duration=quantile((signal.t[last] - signal.t[first])[whole], 0.5),
             length=int(quantile((last - first + 1.0)[whole], 0.5)),
         )
-    ripe = tail[:-1] - profile.clean_bed >= 0.7 * profile.rise
-    return _with_sign(signal, profile, first, last, np.flatnonzero(ripe))
+    # The surest washes are those from the highest headloss.
+    sure = tail[:-1] >= min(profile.terminal - 0.3 * profile.rise, quantile(tail, 0.5))
+    return _with_sign(signal, profile, first, last, np.flatnonzero(sure))
 
 
 def _running_flow(signal: Signal, first: Ints, last: Ints) -> float | None:
@@ -121,7 +122,7 @@ def _with_sign(signal: Signal, profile: Profile, first: Ints, last: Ints, washes
     t, y = signal.t, signal.y
     outside = out_of_range(signal, profile)
     if not len(washes):  # Too young to tell, but a filter seen idle will show its washes.
-        return replace(profile, sign="idle" if outside[0] or outside[-1] else "drop")
+        return replace(profile, sign="idle") if outside[0] or outside[-1] else profile
     ends, starts = last[washes], first[washes + 1]
     waits = np.diff(t)
     bounds = np.column_stack([ends, starts]).ravel()
@@ -129,14 +130,19 @@ def _with_sign(signal: Signal, profile: Profile, first: Ints, last: Ints, washes
     gap = np.maximum.reduceat(np.append(waits, 0), bounds)[::2] - profile.patience
     middles = (first + last) // 2
     repeat = sampling.repeat(y[cover(len(y), first, middles)])
-    signs: list[tuple[Sign, Floats]] = [("idle", idle), ("gap", gap)]
-    for sign, seconds in signs:
-        if np.mean(seconds > 0.5 * profile.spacing) >= 0.75:
-            return replace(profile, sign=sign, wash=quantile(seconds, 0.5), repeat=repeat)
     hold = _hold_before(signal, starts) - (repeat - 1) * profile.spacing
-    if np.mean(hold > 1.5 * repeat * profile.spacing) >= 0.75:
-        return replace(profile, sign="held", wash=quantile(hold, 0.5), repeat=repeat)
-    return replace(profile, sign="drop", wash=0.0, repeat=repeat)
+    evidence: dict[Sign, tuple[Floats, float]] = {
+        "idle": (idle, 0.5),
+        "gap": (gap, 0.5),
+        "held": (hold, 1.5 * repeat),
+    }
+    shown = {
+        sign: quantile(seconds, 0.5)
+        for sign, (seconds, spacings) in evidence.items()
+        if np.mean(seconds > spacings * profile.spacing) >= 0.75
+    }
+    sign = "idle" if "idle" in shown else max(shown, key=shown.__getitem__, default="drop")
+    return replace(profile, sign=sign, wash=shown.get(sign, 0.0), repeat=repeat)
 
 
 def _hold_before(signal: Signal, starts: Ints) -> Floats:

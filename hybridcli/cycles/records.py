@@ -83,6 +83,16 @@ class Profile:
         return self.rise / self.duration
 
     @property
+    def on_change(self) -> bool:
+        """Whether readings come at uneven times, as when a historian logs only changes."""
+        return self.patience > 2.5 * self.spacing
+
+    @property
+    def plateau(self) -> bool:
+        """Whether the whole rise is a small part of the level, as on a membrane."""
+        return self.rise < 0.15 * self.clean_bed
+
+    @property
     def window(self) -> int:
         """The readings on each side of an edge filter, and in the median that gives a level."""
         return max(1, min(3, self.length // 15), round(self.length / 70))
@@ -96,7 +106,14 @@ class Profile:
     @property
     def least_fall(self) -> float:
         """The smallest drop that can be a backwash on its size alone."""
-        return max(0.3 * self.low_rise, 5 * self.noise)
+        least = 0.3 * self.low_rise
+        if 0 <= self.clean_bed < 0.05 * self.rise:  # No change of flow takes all of the headloss.
+            least = min(least, 4 * self.clean_bed)
+        return max(least, 6 * self.noise, 0.025 * self.clean_bed)
+
+    def is_due(self, level: float) -> bool:
+        """Whether this filter is commonly washed at such a headloss."""
+        return level - self.clean_bed >= 0.85 * self.low_rise
 
 
 class Span(NamedTuple):

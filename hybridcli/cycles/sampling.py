@@ -13,11 +13,13 @@ def spacing(t: Floats) -> tuple[float, float]:
     """
     waits = np.round(thin(np.diff(t)), 6)
     usual, scan = quantile(waits, 0.5), quantile(waits, 0.02)
-    patience = max(usual, min(quantile(waits, 0.95), 4 * usual))
-    if np.mean(np.abs(waits - usual) < 0.25 * usual) < 0.7 and usual < 8.5 * scan:
-        scans = waits / scan
-        if np.mean(np.abs(scans - np.rint(scans)) < 0.1) > 0.9:
-            return scan, patience
+    even = np.mean(np.abs(waits - usual) < 0.25 * usual)
+    if even > 0.85:
+        return usual, usual
+    patience = min(quantile(waits, 0.95), 4 * usual)
+    scans = waits / scan
+    if even < 0.7 and usual < 8.5 * scan and np.mean(np.abs(scans - np.rint(scans)) < 0.1) > 0.9:
+        return scan, patience
     return usual, patience
 
 

@@ -12,12 +12,11 @@ _SAMPLES = 9
 
 
 def tabulate(
-    name: str, readings: pd.DataFrame, signal: Signal, profile: Profile, spans: list[Span]
+    name: str, clock: NDArray[np.datetime64], signal: Signal, profile: Profile, spans: list[Span]
 ) -> pd.DataFrame:
     """A row for each span, with the same dtypes when there is none."""
     first = np.array([span.first for span in spans], np.int64)
     last = np.array([span.last for span in spans], np.int64)
-    clock = readings["clock"].to_numpy("datetime64[us]")
     held = _held_after(signal, profile, last)
     hours = (signal.t[last] - signal.t[first] + held) / 3600
     clean_bed, terminal = _level_at(signal, first, last), _level_at(signal, last, first)
@@ -52,7 +51,7 @@ def _ids(name: str, starts: NDArray[np.datetime64]) -> list[str]:
 
 def _held_after(signal: Signal, profile: Profile, last: Ints) -> Floats:
     """Seconds that each cycle ran on after its last reading, on a historian that logs on change."""
-    if profile.patience < 1.5 * profile.spacing or not len(last):
+    if not profile.on_change or not len(last):
         return np.zeros(len(last))
     following = np.minimum(last + 1, len(signal.t) - 1)
     wait = signal.t[following] - signal.t[last]

@@ -65,7 +65,7 @@ class _Break:
     @property
     def ripe(self) -> bool:
         """Whether the headloss is where this filter is usually washed."""
-        return self.before.tail - self.clean_beds[0] >= 0.85 * self.profile.low_rise
+        return self.before.tail - self.clean_beds[0] >= 0.85 * self.profile.rise
 
     def resumes_clean(self, share: float) -> bool:
         """Whether the level after the break is within ``share`` of a rise of the clean bed."""
@@ -84,14 +84,16 @@ class _Break:
 
     def comes_back(self) -> bool:
         """Whether a rising edge soon undoes the fall, which makes it a dip."""
-        horizon = self.before.end + _LONGEST_DIP * self.profile.duration + self.before.silent
-        regained = 0.0
+        p = self.profile
+        horizon = self.before.end + _LONGEST_DIP * p.duration + self.before.silent
+        foot = self.after
         for i in range(self.index + 1, len(self.parts) - 1):
             piece, following = self.parts[i], self.parts[i + 1]
             if piece.end > horizon:
                 break
-            pause = piece.idle + piece.silent
-            regained += following.head - piece.tail - self.profile.rate * pause
+            if piece.last - foot.last > 2 * p.window:  # Else it is a stair on the way back up.
+                foot = piece
+            regained = following.head - foot.tail - p.rate * (following.start - foot.end)
             if regained > 0.6 * self.fall and following.head > self.before.tail - 0.25 * self.fall:
                 return True
         return False
@@ -103,8 +105,10 @@ class _Break:
             piece = self.parts[i]
             climbed += piece.tail - piece.head
             if climbed > 0.6 * p.rise:
-                return piece.end - self.after.start > 0.25 * p.duration
-            if i + 1 == len(self.parts) or abs(self.parts[i + 1].head - piece.tail) > 0.5 * p.rise:
+                return piece.end - self.cycle.opening.start > 1.2 * p.duration
+            if i + 1 == len(self.parts) or piece.pause >= p.brief:
+                break
+            if abs(self.parts[i + 1].head - piece.tail) > 0.2 * p.rise:
                 break
         return False
 
@@ -112,11 +116,12 @@ class _Break:
 def find_spans(signal: Signal, profile: Profile) -> list[Span]:
     """The cycles of a filter whose readings fit the profile."""
     parts = pieces(signal, profile)
-    # The last readings may be the foot of a ramp: wait until they have settled.
-    if len(parts) > 1 and parts[-1].last - parts[-1].first < _FEWEST_READINGS:
-        paused = parts[-2].idle + parts[-2].silent >= profile.brief
-        if paused or profile.sign == "drop":
-            parts.pop()
+    # At either end of the archive, a reading or two beside a pause may be only a valve's ramp.
+    if len(parts) > 1 and parts[0].readings < _FEWEST_READINGS and parts[0].pause >= profile.brief:
+        del parts[0]
+    if len(parts) > 1 and parts[-1].readings <= _FEWEST_READINGS:
+        if parts[-2].pause >= profile.brief or profile.sign == "drop":
+            del parts[-1]
     if not parts:
         return []
     spans = []
@@ -144,6 +149,8 @@ def _is_wash(here: _Break) -> bool:
         return True
     if _idles_like_a_wash(before, p):
         return _is_wash_after_idling(here)
+    if _unseen(before, p) > 0.1 * p.duration and here.fall > 0.5 * p.least_fall:
+        return here.resumes_clean(0.15) and not here.comes_back()
     stopped = p.flow is not None and before.pause_flow < 0.05 * p.flow
     if before.silent >= p.brief and (p.sign in ("held", "gap") or stopped):
         return _is_wash_after_silence(here)
@@ -168,17 +175,25 @@ def _unseen(piece: Piece, profile: Profile) -> float:
 
 def _idles_like_a_wash(piece: Piece, profile: Profile) -> bool:
     flowing = piece.pause_flow > 0.5 * piece.flow  # Then it is the sensor that has dropped out.
-    return profile.sign == "idle" and piece.idle >= profile.brief and not flowing
+    shortest = min(profile.brief, 0.5 * profile.wash or profile.brief)
+    long_enough = piece.idle > 0 and piece.pause >= shortest
+    return profile.sign == "idle" and long_enough and not flowing
 
 
 def _is_wash_after_idling(here: _Break) -> bool:
     p = here.profile
-    if here.carries_on():
-        # A cycle that was knocked down, or that never climbed, can end at its clean bed.
-        return here.age > 0.8 and (here.resumes_clean(0.15) or here.cycle.lost > 0.5 * p.rise)
-    if here.fall > max(0.5 * here.built, 0):
+    if p.plateau and not (here.cycle.whole and here.age < 0.8 and here.carries_on()):
+        return True  # The level says little here, so the pause decides.
+    cleared = here.fall > max(0.5 * here.built, 0)
+    if cleared and (here.built > 0.3 * p.rise or not here.carries_on()):
         return True
-    return here.age > 0.5 and (here.resumes_clean(0.4) or here.fall < -0.3 * p.rise)
+    if here.age > 0.8:
+        # A cycle that was knocked down, or that never climbed, can end at its clean bed.
+        low = here.resumes_clean(0.15) or here.cycle.lost > 0.5 * p.rise
+        if low or here.fall > max(0.4 * p.rise, 2 * p.noise):
+            return True
+    jumped = here.resumes_clean(0.4) or here.fall < -0.3 * p.rise
+    return here.age > 0.5 and jumped and not here.carries_on()
 
 
 def _is_wash_after_silence(here: _Break) -> bool:
@@ -198,11 +213,14 @@ def _drops_to_clean_bed(here: _Break, near: float = 0.07) -> bool:
     p = here.profile
     if here.fall < p.least_fall:
         knocked_down = here.cycle.lost > 0.5 * p.least_fall and here.age > 0.5
-        sharp = abs(here.fall) > 0.25 * p.least_fall and not here.carries_on()
+        sharp = (
+            abs(here.fall) > max(0.25 * p.least_fall, 0.025 * p.clean_bed) and not here.carries_on()
+        )
         return p.sign == "drop" and knocked_down and sharp and here.resumes_clean(near)
-    if here.ripe and here.fall > 0.65 * max(here.built, p.low_rise):
+    if here.ripe and here.fall > 0.65 * max(here.built, p.rise):
         return True
-    throttled = here.after.head_flow < 0.7 * here.before.flow
+    stopped = here.before.pause >= p.brief or here.before.pause_flow < 0.05 * here.before.flow
+    throttled = not stopped and here.after.flow < 0.75 * here.before.flow
     return not throttled and here.fall > 0.5 * here.built and here.resumes_clean(near)
 
 
@@ -210,7 +228,7 @@ def _may_yet_come_back(here: _Break, now: float) -> bool:
     """Whether an early drop is too recent to tell from a dip."""
     p, before = here.profile, here.before
     bare = before.idle == 0 and before.silent < p.brief
-    return bare and not here.ripe and now - before.end < _LONGEST_DIP * p.duration
+    return bare and not p.is_due(before.tail) and now - before.end < _LONGEST_DIP * p.duration
 
 
 def _starts_low(piece: Piece, profile: Profile) -> bool:
@@ -219,16 +237,14 @@ def _starts_low(piece: Piece, profile: Profile) -> bool:
 
 
 def _close(cycle: _Open, piece: Piece, profile: Profile) -> Span:
-    ripe = piece.tail - profile.clean_bed >= 0.85 * profile.low_rise
-    cut_off = _unseen(piece, profile) > 0.1 * profile.duration and not ripe
+    cut_off = _unseen(piece, profile) > 0.1 * profile.duration and not profile.is_due(piece.tail)
     status = "complete" if cycle.whole and not cut_off else "partial"
     return Span(cycle.opening.first, piece.last, status)
 
 
 def _close_last(cycle: _Open, piece: Piece, profile: Profile) -> Span:
     """The archive's last cycle is over only if the filter has plainly stopped for a wash."""
-    ripe = piece.tail - profile.clean_bed >= 0.85 * profile.low_rise
-    due = ripe or piece.end - cycle.opening.start > 0.9 * profile.duration
+    due = profile.is_due(piece.tail) or piece.end - cycle.opening.start > 0.9 * profile.duration
     if _is_outage(piece, profile) or (due and _idles_like_a_wash(piece, profile)):
         return _close(cycle, piece, profile)
     return Span(cycle.opening.first, piece.last, "running")

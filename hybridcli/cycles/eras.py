@@ -1,0 +1,68 @@
+"""Finds the stretches of a filter's history that were logged in another unit or sensor range."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hybridcli.cycles.filters import end_levels
+from hybridcli.cycles.profile import learn_signal
+from hybridcli.cycles.records import Profile, Signal, Span
+from hybridcli.cycles.settings import CycleSettings
+from hybridcli.cycles.washes import find_spans
+
+_APART = 1.3
+"""Levels that differ by this factor are not the same."""
+
+
+class Era(NamedTuple):
+    """Rows that need a profile of their own."""
+
+    rows: slice
+    profile: Profile
+
+
+def separate(signal: Signal, profile: Profile, depth: int = 2) -> tuple[list[Span], list[Era]]:
+    """The cycles of the whole history, each era split by the profile that fits it."""
+    spans, eras = find_spans(signal, profile), list[Era]()
+    for rows in _unexplained(signal, profile, spans) if depth else []:
+        own = learn_signal(signal[rows], CycleSettings())
+        if not _is_rescaled(profile, own):
+            continue
+        inner, inner_eras = separate(signal[rows], own, depth - 1)
+        inner = [Span(s.first + rows.start, s.last + rows.start, s.status) for s in inner]
+        if inner and inner[-1].status == "running" and rows.stop < len(signal.y):
+            inner[-1] = inner[-1]._replace(status="complete")
+        spans = sorted([s for s in spans if not rows.start <= s.first < rows.stop] + inner)
+        eras.append(Era(rows, own))
+        for era_rows, era_profile in inner_eras:
+            shifted = slice(era_rows.start + rows.start, era_rows.stop + rows.start)
+            eras.append(Era(shifted, era_profile))
+    return spans, eras
+
+
+def _unexplained(signal: Signal, profile: Profile, spans: list[Span]) -> list[slice]:
+    """Stretches with room for a few cycles, and none that the profile describes."""
+    first = np.array([span.first for span in spans], np.intp)
+    last = np.array([span.last for span in spans], np.intp)
+    _, tail = end_levels(signal.y, first, last, profile.window)
+    zero = min(profile.clean_bed, 0)
+    height = (tail - zero) / (profile.terminal - zero)
+    usual = (1 / _APART < height) & (height < _APART)
+    usual &= signal.t[last] - signal.t[first] < 4 * profile.duration
+    starts, stops = np.append(0, last[usual] + 1), np.append(first[usual], len(signal.y))
+    roomy = signal.t[stops - 1] - signal.t[np.minimum(starts, stops - 1)] > 2.5 * profile.duration
+    return [slice(*rows) for rows in np.column_stack([starts, stops])[roomy & (stops > 0)].tolist()]
+
+
+def _is_rescaled(usual: Profile, own: Profile) -> bool:
+    """Early washes lower only the terminal headloss; a new unit moves the clean bed with it."""
+    if own.washes < 2 or own.low_rise < 0.75 * own.rise:
+        return False
+    if own.plateau != usual.plateau or not 0.4 < own.duration / usual.duration < 2.5:
+        return False
+    low, high = sorted([abs(usual.terminal), abs(own.terminal)])
+    moved = (own.clean_bed - usual.clean_bed) * np.sign(own.terminal - usual.terminal)
+    share = 1 - low / high
+    in_step = moved > max(0.6 * share * max(usual.clean_bed, own.clean_bed), 0.04 * high)
+    plain = high > 2.5 * low and own.washes >= 5 and usual.low_rise > 0.75 * usual.rise
+    return bool(high > _APART * low and (in_step or plain))

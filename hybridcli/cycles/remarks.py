@@ -1,0 +1,136 @@
+"""What the separator has to tell a person: faults of the sensor, and of the on/off column."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hybridcli.cycles import idle
+from hybridcli.cycles.eras import Era
+from hybridcli.cycles.filters import Mask, cover, spells
+from hybridcli.cycles.records import Profile, Signal, Span
+from hybridcli.cycles.settings import MOST_READINGS
+from hybridcli.notes import Note
+
+_MOST_CORRECTIONS = 100
+_DAY = 86_400
+
+
+@dataclass(frozen=True)
+class Remarks:
+    """Writes the notes on one filter."""
+
+    name: str
+    clock: NDArray[np.datetime64]
+    signal: Signal
+    profile: Profile
+
+    def no_cycles(self) -> Note:
+        """A warning, unless the archive is too young to hold a cycle."""
+        t, y = self.signal.t, self.signal.y
+        if not len(y):
+            return self._warn("dead sensor", "has no readings. Check its sensor and its export.")
+        if len(y) < 100 and t[-1] < _DAY / 4:
+            return Note("no cycle yet", f"{self.name} shows no cycle yet.", self.name)
+        reads = f"reads {y[0]:g}" if y.min() == y.max() else f"stays near {np.median(y):.3g}"
+        return self._warn(
+            "dead sensor",
+            f"{reads} {self._between(0, len(y) - 1)} and shows no cycle: its sensor is dead or "
+            "stuck, or the filter is out of service.",
+        )
+
+    def rescaled(self, eras: list[Era]) -> list[Note]:
+        return [
+            self._warn(
+                "unit change",
+                f"ends its cycles near {own.terminal:.3g} {self._between(rows.start, rows.stop - 1)}"
+                f" and near {self.profile.terminal:.3g} elsewhere: its unit or sensor range seems "
+                "to have changed. Sizes and verdicts assume one unit, so convert those readings "
+                "or run the periods apart.",
+            )
+            for rows, own in eras[:3]
+        ]
+
+    def overlong(self, spans: list[Span]) -> list[Note]:
+        """Cycles past the limit on readings, or so long that washes must have been missed."""
+        t, p = self.signal.t, self.profile
+        regular = p.washes >= 5 and p.low_rise > 0.6 * p.rise
+        longest = 6 * p.duration if regular else max(6 * p.duration * (p.washes >= 5), 30 * _DAY)
+        notes = []
+        for first, last, _ in spans:
+            if last - first >= MOST_READINGS:
+                text = (
+                    f"has a cycle of {last - first + 1:,} readings {self._between(first, last)}. "
+                    f"It is left out, as the limit is {MOST_READINGS:,}: export at a wider spacing."
+                )
+                notes.append(self._warn("too many readings", text))
+            elif t[last] - t[first] > longest:
+                text = (
+                    f"shows no backwash {self._between(first, last)}. Check that the column is "
+                    "headloss, or set clean_bed and backwash_sign."
+                )
+                notes.append(self._warn("no backwash", text))
+        return notes[:3]
+
+    def stuck(self, eras: list[Era]) -> list[Note]:
+        """Readings that stand still at a running level, where washes do not hold the value."""
+        if self.profile.sign == "held":
+            return []
+        level = idle.out_of_range(self.signal, self.profile) | self._within(eras)
+        first, last = spells(idle.stopped(self.signal, self.profile, level) & ~level)
+        long = self.signal.t[last] - self.signal.t[first] > 0.2 * self.profile.duration
+        long &= self.signal.y[last] > self.profile.clean_bed + 3 * self.profile.noise
+        first, last = first[long], last[long]
+        if not len(first):
+            return []
+        more = f", and {len(first) - 1} times before that" if len(first) > 1 else ""
+        text = (
+            f"stands still at {self.signal.y[(first[-1] + last[-1]) // 2]:.3g} "
+            f"{self._between(first[-1], last[-1])}{more}: its sensor may be stuck."
+        )
+        return [self._warn("stuck sensor", text)]
+
+    def corrections(self, spans: list[Span], eras: list[Era]) -> list[Note]:
+        """Each stretch in which the readings overrule the on/off column."""
+        on = self.signal.on
+        if on is None:
+            return []
+        first, last = np.array([span[:2] for span in spans]).T
+        in_cycle = cover(len(on), first, last)
+        stopped = idle.stopped(self.signal, self.profile)
+        for rows, own in eras:
+            stopped[rows] = idle.stopped(self.signal[rows], own)
+        wrong = sorted(
+            self._disputes((on == 0) & in_cycle & ~stopped, in_cycle, "off", "running")
+            + self._disputes((on == 1) & ~in_cycle & stopped, ~in_cycle & stopped, "on", "idle")
+        )
+        texts = [text for _, text in wrong[-_MOST_CORRECTIONS:]]
+        if len(wrong) > len(texts):
+            texts.insert(
+                0, f"has {len(wrong) - len(texts):,} more wrong on/off entries before these."
+            )
+        return [Note("on/off", f"{self.name} {text}", self.name) for text in texts]
+
+    def _disputes(self, wrong: Mask, state: Mask, marked: str, shown: str) -> list[tuple[int, str]]:
+        first, last = spells(wrong)
+        around = np.pad(state, 1)
+        # A valve takes a moment, so the column may lead or lag the headloss by that much.
+        at_change = ~(around[first] & around[last + 2])
+        lag = at_change & (last - first < max(2, self.profile.length // 200))
+        return [
+            (a, f"is marked {marked} {self._between(a, b)}, but its headloss shows it {shown}.")
+            for a, b in zip(first[~lag].tolist(), last[~lag].tolist(), strict=True)
+        ]
+
+    def _within(self, eras: list[Era]) -> Mask:
+        inside = np.zeros(len(self.clock), bool)
+        for era in eras:
+            inside[era.rows] = True
+        return inside
+
+    def _between(self, first: int, last: int) -> str:
+        start, end = (str(self.clock[row])[:19].replace("T", " ") for row in (first, last))
+        return f"at {start}" if start == end else f"from {start} to {end}"
+
+    def _warn(self, topic: str, text: str) -> Note:
+        return Note(topic, f"{self.name} {text}", self.name, warning=True)
