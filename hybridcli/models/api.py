@@ -41,6 +41,8 @@ def fit(y: ArrayLike, t: ArrayLike | None = None, method: str = "aicc", **option
     base = _base(readings[present], times[present], precision(y))
     ticks = (times - times[present[0]]) / spacing
     result = _raised(fitter(readings[present] - base, ticks[present], settings), base)
+    if not np.isfinite(result.fitted).all():
+        raise ValueError(f"The gaps in t are too uneven for {method}. Try aicc.")
     if len(present) < len(readings):
         result = _through_gaps(result, ticks, present)
     return result if result.slopes is None else replace(result, slopes=result.slopes / spacing)

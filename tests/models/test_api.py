@@ -72,6 +72,19 @@ def test_a_few_readings_give_a_whole_result(method, n):
 
 
 @every_method
+def test_nearly_repeated_times_give_a_whole_result_or_a_refusal(method):
+    for seed in range(20):
+        random = np.random.default_rng(seed)
+        t = np.cumsum(np.where(random.random(15) < 0.3, 1e-9, 1))
+        try:
+            result = fit(random.normal(0, 0.1, 15), t, method)
+        except ValueError as refusal:
+            assert "too uneven" in str(refusal) and method not in ("aicc", "elbow")
+        else:
+            assert_whole(result, 15)
+
+
+@every_method
 @pytest.mark.parametrize("y", [[], [1], [1, 2], [np.nan] * 9, [1, None, 2]])
 def test_fewer_than_three_readings_are_refused(method, y):
     with pytest.raises(ValueError, match="at least 3 readings"):

@@ -25,7 +25,7 @@ def test_a_change_of_slope_is_placed_and_sized(method, bend):
     found = fit(y, method=method, slopes=True)
     assert found.slopes.shape == y.shape
     assert strongest(found.slopes)[0] == pytest.approx(90, abs=4)
-    assert found.slopes.sum() * 200 == pytest.approx(bend, rel=0.35)
+    assert 0.5 < found.slopes.sum() * 200 / bend < 1.1  # The LASSO shrinks it.
     assert found.sigma == pytest.approx(0.03, rel=0.2)
 
 
@@ -58,7 +58,7 @@ def test_slopes_are_per_unit_of_time_or_per_hour():
 def test_a_plant_with_five_times_the_readings_gets_the_same_change():
     found = fit(cycle(0, 1000, bend=6), slopes=True, stretch=5)
     assert strongest(found.slopes)[0] == pytest.approx(450, abs=20)
-    assert found.slopes.sum() * 1000 == pytest.approx(6, rel=0.35)
+    assert 0.5 < found.slopes.sum() * 1000 / 6 < 1.1
 
 
 def test_the_rough_part_bends_through_a_gap():
