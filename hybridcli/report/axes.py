@@ -40,6 +40,7 @@ def value_ticks(low: float, high: float, most: int) -> Ticks:
     decimals = max(0, -math.floor(math.log10(step) + 1e-9))
     style = f",.{decimals}f" if decimals < 7 and max(-low, high) < 1e7 else ".6g"
     values = [i * step for i in _multiples(step, low, high)]
+    values = values[:: math.ceil(len(values) / most)]
     return [(value, format(value, style).replace("-", words.MINUS)) for value in values]
 
 

@@ -60,15 +60,15 @@ def _title(quantity: str, unit: str) -> Html:
 
 
 def _headloss(trace: Trace, runs: NDArray[np.intp], behind: dict[str, str], ticks: int) -> Html:
-    x, low, high = trace.seconds, trace.low, trace.high
-    limits = value_range(trace.headloss, trace.fitted, trace.trend, low, high)
+    x, trend, low, high = trace.seconds, layout.trend_in_view(trace), trace.low, trace.high
+    limits = value_range(trace.headloss, trace.fitted, trend, low, high)
     frame, few = Frame(0.0, float(x[-1]), *limits), len(x) <= MOST_POINTS
     curves = stretched(
         **behind,
         band="" if low is None or high is None else frame.band(x, low, high),
         dots=frame.dots(x, trace.headloss) if few else "",
         readings="" if few else frame.line(x, trace.headloss, runs),
-        trend=frame.line(x, trace.trend, most=MOST_POINTS // 4),
+        trend=frame.line(x, trend, most=MOST_POINTS // 4),
         fit=frame.line(x, trace.fitted, runs),
     )
     return join(frame.y_axis(value_ticks(*limits, ticks)), curves)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hybridcli.detection.records import Trace
+from hybridcli.models.result import Floats
 from hybridcli.report import words
 from hybridcli.report.axes import Ticks, time_ticks, value_range
 
@@ -31,7 +32,8 @@ def marks(trace: Trace, events: list[Any], unit: str, room: float) -> list[Mark]
     placed: list[Mark] = []
     least = room * float(trace.seconds[-1])
     drawn = [event for event in events if event.kind not in ("", "sawtooth")]
-    for event in sorted(drawn, key=lambda event: -abs(event.size))[:_MOST_MARKS]:
+    drawn.sort(key=lambda event: (event.kind == "slope", -abs(event.size)))
+    for event in drawn[:_MOST_MARKS]:
         start = _event_seconds(trace, event.time)
         recovered = event.recovery == event.recovery  # NaT differs from itself.
         end = max(start, _event_seconds(trace, event.recovery)) if recovered else start
@@ -63,6 +65,16 @@ def stretches(trace: Trace) -> NDArray[np.intp]:
     spacings = np.diff(trace.seconds)
     gaps = spacings > _GAP * np.median(spacings) if spacings.size else spacings > 0
     return np.concatenate([[0], np.cumsum(gaps)])
+
+
+def trend_in_view(trace: Trace) -> Floats:
+    """The trend, but NaN where it strays so far from the readings that it would flatten them.
+
+    After an early change of slope it can run off to many times their range.
+    """
+    low, high = np.nanmin(trace.headloss), np.nanmax(trace.headloss)
+    near = np.abs(trace.trend - (low + high) / 2) <= high - low
+    return np.where(near, trace.trend, np.nan)
 
 
 def close_up(trace: Trace) -> Trace | None:

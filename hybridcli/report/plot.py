@@ -102,7 +102,8 @@ def _draw_headloss(axes: "Axes", trace: Trace, title: str) -> None:
         axes.plot(*_broken(trace, trace.headloss), color="#9aa5b0", linewidth=0.7, label="Readings")
     if np.isfinite(trace.fitted).any():
         axes.plot(*_broken(trace, trace.fitted), color=_BLUE, linewidth=1.4, label="Fit")
-        axes.plot(x, trace.trend, "--", color=_INK, linewidth=0.9, label="Trend without the events")
+        trend = layout.trend_in_view(trace)
+        axes.plot(x, trend, "--", color=_INK, linewidth=0.9, label="Trend without the events")
     if trace.low is not None and trace.high is not None:
         axes.fill_between(x, trace.low, trace.high, color="#bcd4ea", linewidth=0, label="95% band")
 

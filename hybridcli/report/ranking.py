@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
-WORST_INCIDENTS = 5
-LATEST_FLAGS = 40
+_WORST_INCIDENTS = 5
+_LATEST_FLAGS = 40
 
 
 @dataclass(frozen=True)
@@ -17,8 +18,7 @@ class Ranking:
     flags: pd.DataFrame
     """A row per flagged cycle: its verdict and its largest event."""
     incidents: pd.DataFrame
-    """A row per incident, or per cycle that is in trouble alone: the largest event, and
-    ``total``, the weights of its cycles added up."""
+    """The largest event of each of the worst incidents. A cycle in trouble alone is one too."""
 
     def shortlist(self, most: int) -> list[str]:
         """At most this many flagged cycles; a shorter list is the start of a longer one.
@@ -27,8 +27,8 @@ class Ranking:
         """
         ids = pd.concat(
             [
-                self.incidents["cycle_id"].head(WORST_INCIDENTS),
-                self.flags.sort_values("time", kind="stable")["cycle_id"].tail(LATEST_FLAGS),
+                self.incidents["cycle_id"],
+                self.flags.sort_values("time", kind="stable")["cycle_id"].tail(_LATEST_FLAGS),
                 self.flags["cycle_id"],
             ]
         )
@@ -37,10 +37,27 @@ class Ranking:
 
 def rank(verdicts: pd.DataFrame, events: pd.DataFrame) -> Ranking:
     weighed = _weigh(verdicts, events)
+    return Ranking(weighed, weighed.drop_duplicates("cycle_id"), _worst_incidents(weighed))
+
+
+def _worst_incidents(weighed: pd.DataFrame) -> pd.DataFrame:
+    """By the weights of their cycles, added up.
+
+    Some methods see a fall and its recovery as two incidents, so one that is mostly made of
+    cycles already shown is passed over.
+    """
     parts = weighed.drop_duplicates(["group", "cycle_id"])
-    parts = parts.assign(total=parts.groupby("group")["weight"].transform("sum"))
-    incidents = parts.drop_duplicates("group").sort_values("total", ascending=False, kind="stable")
-    return Ranking(weighed, weighed.drop_duplicates("cycle_id"), incidents)
+    groups, ids = parts.groupby("group"), parts["cycle_id"].to_numpy()
+    largest: list[int] = []
+    shown: set[str] = set()
+    for group in groups["weight"].sum().sort_values(ascending=False, kind="stable").index:
+        rows = np.asarray(groups.indices[group])
+        if 2 * len(shown.intersection(ids[rows])) <= len(rows):
+            largest.append(rows[0])
+            shown.update(ids[rows])
+        if len(largest) == _WORST_INCIDENTS:
+            break
+    return parts.iloc[largest]
 
 
 def _weigh(verdicts: pd.DataFrame, events: pd.DataFrame) -> pd.DataFrame:

@@ -32,7 +32,7 @@ def test_any_range_gets_distinct_round_ticks(low, width, most):
     bottom, top = value_range(np.array([low, low + width, np.nan]))
     ticks = value_ticks(bottom, top, most)
     assert bottom <= low <= low + width <= top
-    assert 2 <= len(ticks) <= most + 2
+    assert 2 <= len(ticks) <= most
     assert len({label for _, label in ticks}) == len(ticks)
 
 
@@ -72,6 +72,14 @@ def test_an_event_in_the_repeated_hour_is_placed_on_its_jump(autumn):
     event = SimpleNamespace(kind="step", size=2.0, time=time, recovery=pd.NaT)
     (mark,) = layout.marks(autumn, [event], "ft", room=0.2)
     assert mark.start == mark.end == autumn.seconds[55]
+
+
+def test_a_trend_that_runs_away_does_not_set_the_scale():
+    trace = make_trace()
+    assert np.array_equal(layout.trend_in_view(trace), trace.trend)
+    drawn = layout.trend_in_view(replace(trace, trend=np.linspace(2, 200, 200)))
+    assert drawn[0] == 2
+    assert np.nanmax(drawn) < 13
 
 
 def test_only_small_events_get_a_close_up():

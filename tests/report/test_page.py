@@ -14,6 +14,7 @@ from hybridcli.evaluation.score import Score
 from hybridcli.notes import Note
 from hybridcli.report.data import MOST_MISSES, MOST_PLOTS, cycles_to_plot
 from hybridcli.report.page import render
+from hybridcli.report.ranking import rank
 from hybridcli.report.view import MOST_LISTED
 from tests.report.made_up import (
     MARKUP_NAMES,
@@ -65,6 +66,26 @@ def test_the_first_screen_gives_the_period_the_count_and_the_worst_first(data):
     assert text.startswith("4 Mar 2024 to 24 Mar 2024 · 3 filters5 of 60 cycles need a look")
     assert "3 of them belong to 1 incident" in text
     assert text.index("3 filters at once F1, F2, F10") < text.index("2.00 ft") < text.index("0.30")
+
+
+def test_a_fall_and_its_recovery_take_one_place_among_the_worst(cycles):
+    fall = make_events(cycles, {5: -1.0, 25: -1.0}).assign(incident="fall")
+    recovery = make_events(cycles, {5: 0.9, 25: 0.9}).assign(incident="recovery")
+    events = pd.concat([fall, recovery, make_events(cycles, {7: 0.2})])
+    text = Page(make_data(cycles, events)).text["summary"]
+    assert text.count("2 filters at once") == 1
+    assert "moved 0.20" in text
+
+
+def test_a_change_of_slope_is_ranked_by_its_score_and_gives_way_to_a_jump(cycles):
+    slopes = make_events(cycles, {1: 900.0, 2: 800.0}).assign(kind="slope")
+    data = make_data(cycles, pd.concat([slopes, make_events(cycles, {2: 0.3, 3: 0.6})]))
+    flags = rank(data.verdicts.assign(score=0.5), data.events).flags
+    assert flags[["kind", "weight"]].to_numpy().tolist() == [
+        ["step", 0.6],
+        ["slope", 0.5],
+        ["step", 0.3],
+    ]
 
 
 def test_every_flag_has_its_reason_and_plot_without_scripts(data):

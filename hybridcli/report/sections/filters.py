@@ -50,20 +50,20 @@ def filters(view: View) -> Html:
     each_run = runs["filter"].value_counts().max() <= _MOST_DOTS
     medians = stretch_medians(runs)
     columns = [_column(view, key, figures[key], medians[key], shown, each_run) for key in FIGURES]
-    headings = ["Filter", *(words.titled(figure.title, figure.unit) for figure in figures.values())]
     rows = [[name(each), *cells] for each, *cells in zip(shown, *columns, strict=True)]
     axis = Frame(0.0, view.elapsed(view.end)).x_labels(view.ticks(4))
+    headings = [(words.titled(figure.title, figure.unit), axis) for figure in figures.values()]
     left_out = len(view.filters) - len(shown)
     return section(
         "filters",
         "Filters",
-        _findings(view, runs, figures),
+        _findings(view, runs, figures) if len(having) > 1 else None,
         legend(
             dots="One run" if each_run else "",
             fit="This filter, smoothed over a few runs",
             trend="The typical filter" if len(having) > 1 else "",
         ),
-        table(headings, [*rows, ["", axis, axis, axis]], "health"),
+        table(["Filter", *headings], rows, "health"),
         aside(
             "The figure beside each plot is the filter's median. Each column has one scale.",
             f" Left out: {counted(left_out, 'filter')}, whose figures are in cycles.csv."
@@ -101,7 +101,7 @@ def _findings(view: View, runs: pd.DataFrame, figures: dict[str, _Figure]) -> Ht
 
 def _sentence(standout: Standout, figure: _Figure) -> Content:
     how = figure.above if standout.value > standout.usual else figure.below
-    since = f" since {words.day(standout.since)}" if standout.since else ""
+    since = f" in its runs since {words.day(standout.since)}" if standout.since else ""
     return (
         tag("strong", name(standout.filter), f" {how}"),
         f" than the others{since}: {figure.title.lower()} {figure.say(standout.value)}, against "

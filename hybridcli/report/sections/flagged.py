@@ -99,8 +99,8 @@ def _size(view: View, event: Any) -> Content:
 def _rule(view: View) -> Content:
     data = view.data
     limit = words.with_unit(amount(data.threshold), data.unit)
-    what = f"found an abrupt change of more than {limit}" if data.threshold else "raised an alarm"
-    return "In each of these, the ", tag("code", data.method), f" method {what}."
+    threshold = f", with a threshold of {limit}." if data.threshold else "."
+    return "Found by the ", tag("code", data.method), " method", threshold
 
 
 def _left_out(view: View, plots: int) -> Html | None:

@@ -19,12 +19,11 @@ def review(view: View) -> Html:
         "Your review",
         tag(
             "p",
-            "Mark each cycle that you have looked at as anomalous or normal, then save your "
-            "marks as a key. With it, ",
-            tag("code", "headloss evaluate --key headloss-key.csv --sweep"),
-            " shows how well the flags match your judgement and suggests a threshold. "
-            "A cycle that you leave unmarked counts as normal.",
+            "Mark each flagged cycle as anomalous or normal, then save your marks as a key. A "
+            "cycle that you leave unmarked counts as normal. This command then scores the flags "
+            "against your judgement and suggests a threshold:",
         ),
+        tag("p", tag("code", "headloss evaluate --key headloss-key.csv --sweep"), class_="command"),
         tag("noscript", aside("Marking needs scripts, which are off here.")),
         tag(
             "div",

@@ -6,7 +6,6 @@ from hybridcli.detection.wording import counted
 from hybridcli.report import words
 from hybridcli.report.cycle_chart import thumbnail
 from hybridcli.report.markup import Content, Html, join, name, tag
-from hybridcli.report.ranking import WORST_INCIDENTS
 from hybridcli.report.view import View
 
 _MOST_NAMES = 8
@@ -47,7 +46,7 @@ def _standfirst(view: View) -> Content:
             "once. "
         )
     if with_flow := events.loc[events["cause"] == "flow", "cycle_id"].nunique():
-        sentences.append(f"A change of flow explains {with_flow:,}. ")
+        sentences.append(f"A change of flow explains {with_flow:,} of the flags. ")
     if examined and events.empty:
         sentences.append(f"{counted(examined, 'cycle')} checked, and none was flagged. ")
     if skipped := len(view.data.verdicts) - examined:
@@ -77,7 +76,7 @@ def _pointers(view: View) -> list[Html]:
 
 
 def _worst(view: View) -> Html | None:
-    worst = list(view.ranking.incidents.head(WORST_INCIDENTS).itertuples())
+    worst = list(view.ranking.incidents.itertuples())
     if not worst:
         return None
     title = "The worst incidents" if len(worst) > 1 else "The incident"
@@ -87,8 +86,7 @@ def _worst(view: View) -> Html | None:
 
 def _incident(view: View, largest: Any) -> Html:
     events = view.ranking.events
-    members = events[events["group"] == largest.group]
-    struck = set(members["filter"])
+    struck = set(events["filter"][events["group"] == largest.group])
     filters = [each for each in view.filters if each in struck]
     trace = view.data.traces.get(largest.cycle_id)
     if len(filters) > 1:
@@ -99,7 +97,7 @@ def _incident(view: View, largest: Any) -> Html:
         who, names, text = name(largest.filter), None, largest.text
     return tag(
         "li",
-        tag("span", view.moment(members["time"].min()), class_="when"),
+        tag("span", view.moment(largest.time), class_="when"),
         tag("div", tag("h3", view.link(largest.cycle_id, who)), " ", names, tag("p", text)),
         tag("span", _size(view, largest), class_="size"),
         thumbnail(trace, [largest]) if trace else None,

@@ -22,7 +22,7 @@ def timeline(view: View) -> Html:
     counts = Counter(flags["filter"])
     chosen = set(sorted(view.filters, key=lambda each: -counts[each])[:MOST_ROWS])
     frame, ticks = Frame(0.0, view.elapsed(view.end)), view.ticks(13)
-    axis = tag("div", tag("span", "Filter"), frame.x_labels(ticks), tag("span", "Flags"))
+    axis = tag("div", tag("span"), frame.x_labels(ticks), tag("span", "Flags"))
     cycles = view.data.cycles
     starts, ends = view.elapsed(cycles["start"]), view.elapsed(cycles["end"])
     rows_of = cycles.groupby("filter").indices
@@ -41,14 +41,14 @@ def timeline(view: View) -> Html:
             cells = name(each), tag("a", "No cycles found", href="#quality"), tag("span")
         rows += [None if place % _ROWS_PER_AXIS else axis, tag("div", cells)]
     shapes = [tag("path", id=f"symbol-{kind}", class_=kind, d=d) for kind, d in SYMBOLS.items()]
-    left_out = len(view.filters) - len(chosen)
+    left_out, shared = len(view.filters) - len(chosen), (flags["incident"] != "").any()
     return section(
         "timeline",
         "Timeline",
         legend(
             service="In service",
-            alone="Flagged on this filter alone" if len(flags) else "",
-            shared="Flagged on several at once" if (flags["incident"] != "").any() else "",
+            alone=("Flagged on this filter alone" if shared else "Flagged") if len(flags) else "",
+            shared="Flagged on several at once" if shared else "",
             unlisted="Flagged, not listed below" if unlisted else "",
         ),
         panel("shapes", tag("defs", shapes)),
