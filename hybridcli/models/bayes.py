@@ -15,7 +15,7 @@ import numpy as np
 from hybridcli.errors import SettingError
 from hybridcli.models.bayes_diagnostics import ESS_LIMIT, RHAT_LIMIT, Summary, summarise
 from hybridcli.models.bayes_kernel import BATCHES, lay_out, run
-from hybridcli.models.bayes_sweep import LAM2_RATE, LAM2_SHAPE, Chains, Series
+from hybridcli.models.bayes_state import LAM2_RATE, LAM2_SHAPE, Chains, Series
 from hybridcli.models.bayes_tally import Histograms, histograms, quantile
 from hybridcli.models.bends import standard_bends
 from hybridcli.models.lanes import LANES

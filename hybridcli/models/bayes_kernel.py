@@ -5,8 +5,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hybridcli.models import bayes_random, bayes_sweep, bayes_tally, lanes
-from hybridcli.models.bayes_sweep import Chains, Series, sweep, workspace
+from hybridcli.models import (
+    bayes_marginal,
+    bayes_random,
+    bayes_state,
+    bayes_sweep,
+    bayes_tally,
+    lanes,
+)
+from hybridcli.models.bayes_state import Chains, Series, workspace
+from hybridcli.models.bayes_sweep import sweep
 from hybridcli.models.bayes_tally import Histograms, accumulate, count
 from hybridcli.models.checksum import checksum
 from hybridcli.models.jit import kernel
@@ -78,4 +86,6 @@ def _compile_run(sources: int) -> Callable[..., None]:
     return run
 
 
-run = _compile_run(checksum(bayes_random, bayes_sweep, bayes_tally, lanes))
+run = _compile_run(
+    checksum(bayes_marginal, bayes_random, bayes_state, bayes_sweep, bayes_tally, lanes)
+)
