@@ -68,7 +68,7 @@ def evaluate(
 
     A cycle is normal unless the key says otherwise. One whose label is unclear is not scored.
     """
-    cycles = cycles.assign(start=pd.to_datetime(cycles["start"]), end=pd.to_datetime(cycles["end"]))
+    cycles = cycles.astype({"start": "datetime64[us]", "end": "datetime64[us]"})
     low, high = pd.Timestamp(start or datetime.min), pd.Timestamp(end or datetime.max)
     scored = pd.Index(cycles.loc[cycles["start"].between(low, high), "cycle_id"])
     if scored.empty:

@@ -25,8 +25,8 @@ def read_labels(columns: Sequence[Column], source: str) -> list[tuple[bool | Non
     name, cells = ranked[best][0]
     if best == _UNEXPLAINED:
         raise HeadlossError(
-            f"{source}: column {name!r} holds yes and no, but its name does not say to what. "
-            "Rename it 'label' if yes means anomalous, or 'comment' to have it ignored."
+            f"{source}: column {name!r} reads like labels, but its name leaves that in doubt. "
+            "Rename it 'label' (yes means anomalous), or 'comment' to have it ignored."
         )
     labels = _read(name, cells)
     for rival in ranked[best][1:]:
@@ -52,15 +52,23 @@ def _rank(name: str, cells: Sequence[str]) -> int | None:
     if title in vocabulary.VERDICT:
         return _VERDICT
     phrases = {label_phrase(cell) for cell in cells if cell}
+    if title in vocabulary.DESCRIPTION:
+        return _NAMED if "" in cells or phrases & (YES | NO | NORMAL | vocabulary.DOUBT) else None
     if title in vocabulary.LABEL | vocabulary.INVERTED_LABEL:
-        # A column called "fault" or "anomaly" may describe the anomaly rather than affirm it.
-        return _NAMED if not phrases or phrases & (YES | NO | NORMAL) else None
-    if phrases & NORMAL:
-        return _SELF_EVIDENT
+        return _NAMED
+    if phrases & NORMAL:  # Which a column of priorities or of turbidities may say too.
+        evident = phrases & ANOMALOUS or set(said) & (vocabulary.CATEGORY | vocabulary.LABEL)
+        return _SELF_EVIDENT if evident or not name else _UNEXPLAINED
     if not _denies(cells):
         return None
-    affirms = said and said[-1] in vocabulary.LABEL and not {"not", "non"}.intersection(said)
-    return _NAMED if affirms or not name else _UNEXPLAINED
+    return _NAMED if _affirms(said) or not name else _UNEXPLAINED
+
+
+def _affirms(said: Sequence[str]) -> bool:
+    """``engineers_anomalous`` and ``Anomaly found?`` do; ``Not anomalous`` does not."""
+    if vocabulary.LABEL.isdisjoint(said) or {"not", "non", "false"}.intersection(said):
+        return False
+    return said[-1] in vocabulary.LABEL or vocabulary.AFFIRMING.issuperset(said)
 
 
 def _denies(cells: Sequence[str]) -> bool:
@@ -69,9 +77,12 @@ def _denies(cells: Sequence[str]) -> bool:
     answers = [phrase for phrase in phrases if phrase in YES | NO]
     if not answers or 2 * len(answers) < len(phrases):
         return False
-    if len(answers) < len(phrases) and all(phrase[0].isdigit() for phrase in phrases):
-        return False  # Counts or sizes, of which some happen to be 0 or 1.
-    ticked = len(phrases) < len(cells) and not any(answer[0].isdigit() for answer in answers)
+    codes = all(
+        phrase[0].isdigit() or (phrase.isalpha() and len(phrase) == 1) for phrase in phrases
+    )
+    if codes and len(answers) < len(phrases):
+        return False  # Counts or initials, of which some happen to be 0 or N.
+    ticked = len(phrases) < len(cells) and set(answers) <= TICKS | {"yes", "y", "true"}
     return ticked or not NO.isdisjoint(answers)
 
 

@@ -26,14 +26,18 @@ COMMENT = _phrases(
     "comment, comments, note, notes, remark, remarks, reason, description, details, text, "
     "kommentar, bemerkung, commentaire, comentario"
 )
-LABEL = _phrases(
-    "label, labels, labelled, labeled, anomalous, anomaly, anomalie, anomalia, abnormal, fault, "
-    "faulty, bad, confirmed, real, truth"
+DESCRIPTION = _phrases("anomaly, anomalie, anomalia, fault, problem, issue")
+"""Headers of a column that may either say whether there is an anomaly, or describe it."""
+LABEL = DESCRIPTION | _phrases(
+    "label, labels, labelled, labeled, anomalous, abnormal, faulty, bad, confirmed, real, truth"
 )
+CATEGORY = _phrases("type, kind, class, category, status, result, assessment, finding, outcome")
 INVERTED_LABEL = _phrases("normal, ok, good, fine, healthy, false alarm, false positive")
 """Headers under which *yes* means that the cycle is normal."""
 VERDICT = _phrases("verdict, flag, flagged")
 """Headers of a detector's opinion, which counts only where the engineer adds none."""
+AFFIRMING = LABEL | VERDICT | _phrases("found, seen, detected, present, was, an, a, cycle")
+"""Words of a header under which *yes* means anomalous, such as ``Anomaly found?``."""
 NOT_LABELS = _phrases("provisional, converged, flow driven")
 """Columns of yes and no in this tool's own files."""
 
@@ -43,13 +47,14 @@ NO = _phrases("no, n, false, f, 0, 0 0, nein, nee, non, nao, falsch, faux, falso
 ANOMALOUS = _phrases(
     "anomalous, anomaly, abnormal, anormal, anomalie, not normal, not ok, nok, bad, fault, "
     "faulty, problem, flag, flagged, positive, confirmed, real, miss, missed, tp, fn, "
-    "true positive, false negative, step, shift, jump, drop, spike, dip, surge, slope"
+    "true positive, false negative, fail, failed, step, shift, jump, drop, spike, dip, surge, slope"
 )
 NORMAL = _phrases(
     "normal, ok, okay, good, fine, healthy, clean, harmless, negative, not anomalous, no anomaly, "
     "not an anomaly, non anomalous, not flagged, unflagged, skipped, false alarm, fp, tn, "
-    "false positive, true negative"
+    "false positive, true negative, not anomaly, no fault, no problem, none, pass, passed"
 )
+DOUBT = _phrases("maybe, perhaps, possibly, possible, unsure, not sure, unclear, unknown, tbd")
 
 
 def words(text: str) -> list[str]:
@@ -64,7 +69,11 @@ def header_words(name: str) -> list[str]:
 
 
 def label_phrase(cell: str) -> str:
-    """A label as the lists above spell it. Doubt (``yes?``) and signs (``-1``) keep it off them."""
+    """A label as the lists above spell it, without a remark such as that in ``no - planned``.
+
+    Doubt (``yes?``) and signs (``-1``) keep it off the lists.
+    """
     if "?" in cell or cell.startswith("-"):
         return cell
-    return " ".join(words(cell.casefold())) or cell
+    label = re.split(r" - |[,;:] | \(", cell)[0]
+    return " ".join(words(label.casefold())) or cell

@@ -142,3 +142,10 @@ def test_no_row_is_dropped_whatever_it_holds(rows):
     result = evaluate(key_from_frame(frame, dayfirst=True), CYCLES, {})
     assert result.rows.matched + len(result.problems) == len(rows)
     assert sum(vars(result.rows).values()) == len(rows)
+
+
+def test_cycles_may_come_from_their_csv_file_with_times_as_text():
+    cycles = CYCLES.astype({"start": str, "end": str})
+    cycles.loc[0, "start"] = "2024-06-01T06:00:00.250"
+    key = key_from_frame(pd.DataFrame({"filter": [1], "time": ["2024-06-01 09:00"]}))
+    assert keyed(evaluate(key, cycles, {})) == [A]

@@ -52,6 +52,7 @@ FORMS = {
     "remarks": f"# from the shift log\nfilter,time\n#1,{ONE[4:]}\n# July next\n{TWO}",
     "two files joined": f"filter,time\n{ONE}\nfilter,time\n{TWO}\n{ONE}",
     "kinds": f"filter,time,anomaly,severity\n{ONE},dip,0\n{TWO},valve stuck,3\n{TWO},dip,1",
+    "initials": f"filter,time,shift,operator\n{ONE},N,J\n{TWO},D,",
     "a column of yeses": f"filter,time,reviewed\n{ONE},yes\n{TWO},yes",
     "the report's": "\ufeffcycle_id,filter,start,end,label,comment\n"
     f'{A},F01,1/6/24 6:00,1/6/24 22:00,anomalous,"\'=1+1, or\nnot"\n'
@@ -84,6 +85,9 @@ def test_windows_encodings(tmp_path, encoding):
         ("Normal", "0", "1"),
         ("Assessment", "Bad", "OK"),
         ("Type", "dip", "not an anomaly"),
+        ("Anomaly", "spike", "none"),
+        ("Anomaly found?", "yes - valve stuck", "No (planned)"),
+        ("Result", "fail", "pass"),
         ("verdict", "flagged", "skipped"),
     ],
 )
@@ -102,6 +106,11 @@ def test_an_unclear_label_is_listed_and_its_cycle_is_not_scored(tmp_path, label)
     assert result.scores["m"].misses == (A,)
 
 
+@pytest.mark.parametrize("header", ["anomaly", "anomalous"])
+def test_doubt_is_not_taken_for_a_description_of_the_anomaly(tmp_path, header):
+    assert score_text(tmp_path, f"filter,time,{header}\n{ONE},maybe").rows.unclear == 1
+
+
 def test_our_own_verdicts_are_a_key_and_the_engineers_column_beats_them(tmp_path):
     verdicts = make_verdicts(CYCLES, flagged=[A, E], skipped=[B]).assign(provisional=False)
     assert keyed(score_text(tmp_path, verdicts.to_csv(index=False))) == [A, E]
@@ -113,8 +122,9 @@ def test_our_own_verdicts_are_a_key_and_the_engineers_column_beats_them(tmp_path
     ("text", "cause"),
     [
         ("filter,comment\nF01,odd", "no column that names a cycle"),
-        (f"filter,time,Agreed\n{ONE},yes\n{TWO},no", "'Agreed' holds yes and no"),
-        (f"filter,time,Not anomalous\n{ONE},yes\n{TWO},no", "holds yes and no"),
+        (f"filter,time,Agreed\n{ONE},yes\n{TWO},no", "'Agreed' reads like labels"),
+        (f"filter,time,Not anomalous\n{ONE},yes\n{TWO},no", "reads like labels"),
+        (f"filter,time,priority\n{ONE},normal\n{TWO},high", "'priority' reads like labels"),
         (f"filter,time,bad,anomaly\n{ONE},yes,no", "'bad' and 'anomaly' both look like labels"),
         (f"filter,seen,mended\n{ONE},2024-06-03", "'seen' and 'mended' all hold dates"),
         ("filter,time,Head loss\n" + f"{ONE},2.5\n" * 1001, "holds readings"),
