@@ -5,11 +5,11 @@ from statistics import fmean
 
 from hybridcli.detection.brief import lift_brief
 from hybridcli.detection.edges import NEIGHBOURS, Edge, find_edges, join, weigh
-from hybridcli.detection.findings import PAPER_THRESHOLD, Change
-from hybridcli.detection.sawtooth import find_teeth
+from hybridcli.detection.findings import Change
+from hybridcli.detection.sawtooth import find_teeth, fold_ripple
 from hybridcli.detection.series import Outcome, Series
 from hybridcli.detection.settings import DetectSettings
-from hybridcli.detection.slopes import HORIZON, slope_change
+from hybridcli.detection.slopes import slope_changes
 from hybridcli.models.auto import Z95, Decomposition, decompose
 from hybridcli.models.auto_kernel import resolution
 
@@ -17,12 +17,10 @@ _PENALTY = 15.0
 """The deviance that gets a change into the fit. Noise does that in about one cycle in 20."""
 _SURE = 16.0
 """The deviance, beyond 2 log n, that lets a change flag: about one cycle in 10,000."""
-_SURE_OF_SLOPE = 4.5
-_GENTLE_BEND = 0.3
-_Z95_OF_SLOPE = 1.35 * Z95
-"""Wider, because the fit's own error takes the place of the corner as known."""
 _BENEFIT_OF_DOUBT = 0.15
 _RECOVERS = (0.5, 2.5)
+"""A recovery over its fall. Clogging goes on during a cut in flow, so it may be the larger."""
+_OVERSHOOT = 1.6
 
 Event = tuple[Edge, Edge | None]
 """A move of the headloss and, if it came back, the move back."""
@@ -36,6 +34,8 @@ def detect(series: Series, cycle_id: str, settings: DetectSettings) -> Outcome:
     fit = decompose(series.y, series.t, quantum, _PENALTY)
     if len(fit.columns):
         changes += _changes(fit, series)
+    if len(changes) > 2:
+        changes = fold_ripple(changes, series)
     return Outcome(series, changes, fit.trend, fit.rough, fit.sigma, fit.edf)
 
 
@@ -48,7 +48,7 @@ def _changes(fit: Decomposition, series: Series) -> list[Change]:
     taken = {tooth.first for tooth in teeth}
     events = [(e, back) for e, back in events if e.first in inside and e.first not in taken]
     changes = [_level_change(*event, fit, series) for event in _pair_apart(events)]
-    changes += [_slope(b, bends, fit, series) for b in bends if _stands_alone(b, edges, series)]
+    changes += slope_changes(bends, edges, fit, series)
     return [*changes, _sawtooth(teeth, series)] if teeth else changes
 
 
@@ -66,7 +66,8 @@ def _pair_neighbours(edges: list[Edge], fit: Decomposition, series: Series) -> l
             continue
         there, back = events[-1]
         if back is None:
-            events[-1] = (there, edge) if _undoes(edge, there) else (join(there, edge, fit), None)
+            returns = _undoes(edge, there) and abs(edge.size) < _OVERSHOOT * abs(there.size)
+            events[-1] = (there, edge) if returns else (join(there, edge, fit), None)
         elif abs(edge.size) < abs(back.size) / 2:
             events[-1] = there, join(back, edge, fit)
         else:
@@ -118,45 +119,10 @@ def _excursion(size: float, readings: int) -> str:
 
 
 def _strength(size: float, error: float, n: int) -> float:
-    """0 unless the change is surely there. If it is, a size just short gets the benefit of doubt."""
-    if not _is_sure(size, error, n):
+    """0 unless the change is surely there. Then a size just short gets the benefit of doubt."""
+    if size * size <= error * error * n * math.expm1((2 * math.log(n) + _SURE) / n):
         return 0.0
     return abs(size) + min(Z95 * error, _BENEFIT_OF_DOUBT * abs(size))
-
-
-def _is_sure(size: float, error: float, n: int) -> bool:
-    return size**2 > error**2 * n * math.expm1((2 * math.log(n) + _SURE) / n)
-
-
-def _stands_alone(bend: Edge, edges: list[Edge], series: Series) -> bool:
-    """Whether a change of slope has a stretch on both sides, and is not a jump's side effect."""
-    room = series.count(HORIZON * 3 / 4, least=4)
-    if bend.first < room or bend.last >= len(series.y) - room:
-        return False
-    return not any(
-        edge.first - room <= bend.last
-        and bend.first <= edge.last + room
-        and abs(edge.size) > PAPER_THRESHOLD * series.scale
-        for edge in edges
-    )
-
-
-def _slope(bend: Edge, bends: list[Edge], fit: Decomposition, series: Series) -> Change:
-    """A corner counts only for what it adds to the bending of the curve around it."""
-    n = len(series.y)
-    first, last = max(bend.first - n // 4, 0), min(bend.last + n // 4, n - 2)
-    before, after = (
-        (fit.trend[i + 1] - fit.trend[i]) / (series.t[i + 1] - series.t[i]) for i in (first, last)
-    )
-    around = (
-        after - before + sum(b.size for b in bends if b is not bend and first <= b.first <= last)
-    )
-    share = min(max(1 + _GENTLE_BEND - float(around) / bend.size, 0.0), 1.0)
-    change = slope_change(
-        series, (bend.first + bend.last) // 2, bend.size, _Z95_OF_SLOPE * bend.error
-    )
-    sure = abs(bend.size) > _SURE_OF_SLOPE * bend.error
-    return change._replace(strength=change.strength * share * sure)
 
 
 def _sawtooth(teeth: list[Edge], series: Series) -> Change:

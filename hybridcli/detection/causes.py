@@ -2,19 +2,19 @@
 
 import math
 from functools import cached_property
+from itertools import pairwise
 from statistics import median
 
 import numpy as np
 
 from hybridcli.detection.findings import Change
 from hybridcli.detection.records import Cycle
-from hybridcli.detection.series import Series
-from hybridcli.detection.slopes import HORIZON
+from hybridcli.detection.series import HORIZON, Series
 from hybridcli.models.result import Floats
 
 _WINDOW = 5
 _LEAST_FLOW_CHANGE = 0.005
-# Headloss goes as flow to a power between 1 and 2. A third of that still counts as the cause.
+# Headloss goes as flow to a power between 1 and 2. A quarter of that still counts as the cause.
 _LEAST_EXPLAINED = 1 / 4
 _OUTAGE_SPACINGS = 3.5
 
@@ -34,6 +34,12 @@ class Causes:
         if not math.isnan(flow_change):
             return "flow", flow_change, gap
         return "" if math.isnan(gap) else "gap", math.nan, gap
+
+    def flow_on_return(self, change: Change) -> float:
+        """The relative change of flow behind a recovery, or NaN."""
+        if change.back is None or change.kind == "sawtooth":
+            return math.nan
+        return self._flow_change(Change("step", change.back, change.back, change.back_size, 0.0))
 
     def _flow_change(self, change: Change) -> float:
         flow = self._cycle.flow
@@ -59,7 +65,7 @@ class Causes:
 
     def _outage(self, change: Change) -> float:
         around = self._cycle.seconds[max(change.at - 1, 0) : change.settled + 1].tolist()
-        longest = max((b - a for a, b in zip(around, around[1:], strict=False)), default=0.0)
+        longest = max((b - a for a, b in pairwise(around)), default=0.0)
         spacing = self._series.spacing / self._series.width
         is_outage = longest > _OUTAGE_SPACINGS * spacing and longest > self._longest_hold
         return longest if is_outage else math.nan

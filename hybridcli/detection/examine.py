@@ -105,6 +105,7 @@ def _candidate(cycle: Cycle, change: Change, causes: Causes) -> Candidate:
         change.strength,
         change.repeats,
         *causes.of(change),
+        causes.flow_on_return(change),
     )
 
 

@@ -52,6 +52,7 @@ class Candidate(NamedTuple):
     flow_change: float
     gap: float
     """The length in seconds of the outage that it lies across, or NaN."""
+    end_flow_change: float
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,13 @@ class Moments(NamedTuple):
     clocks: dict[str, np.ndarray]
     """Seconds from the ``start``, to the ``end`` and of the ``day``; ``share`` of the cycle."""
 
+    def there_and_back(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each change's value at its first moment and at its last."""
+        count = self.change.max(initial=-1) + 1
+        back = values[:count].copy()
+        back[self.change[count:]] = values[count:]
+        return values[:count], back
+
     def where(self, kept: np.ndarray) -> "Moments":
         clocks = {name: values[kept] for name, values in self.clocks.items()}
         return Moments._make((*(values[kept] for values in self[:-1]), clocks))

@@ -8,12 +8,13 @@ import numpy as np
 from hybridcli.detection.findings import PAPER_THRESHOLD, Change
 from hybridcli.detection.series import Outcome, Series
 from hybridcli.detection.settings import DetectSettings
-from hybridcli.detection.slopes import slope_change
 from hybridcli.models.methods import load
 from hybridcli.models.result import Fit, Options
 
 # The LASSO leaves many tiny steps. The largest few are enough for a sweep of the threshold.
 _SMALL, _SMALL_KEPT = PAPER_THRESHOLD / 3, 3
+_SLOPE_SHARE = 0.1
+"""A change of slope counts as the headloss that it adds in this much of its cycle."""
 
 
 def detect(series: Series, cycle_id: str, settings: DetectSettings) -> Outcome:
@@ -81,5 +82,9 @@ def _slopes(series: Series, fit: Fit) -> list[Change]:
     if fit.slopes is None:
         return []
     inside = series.inside()
-    points = [i for i in np.flatnonzero(fit.slopes).tolist() if i in inside]
-    return [slope_change(series, i, float(fit.slopes[i])) for i in points]
+    horizon, changes = _SLOPE_SHARE * float(series.t[-1] - series.t[0]), []
+    for i in np.flatnonzero(fit.slopes).tolist():
+        if i in inside:
+            at, slope = series.reading(i), float(fit.slopes[i])
+            changes.append(Change("slope", at, at, slope * series.per_hour, abs(slope) * horizon))
+    return changes

@@ -1,6 +1,6 @@
-"""What most of a plant's cycles share is that plant's normal: said once, and flagging nothing."""
+"""Learns what most of a plant's cycles share, which is that plant's normal."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,42 +9,18 @@ from hybridcli.cycles.plant import Plant
 from hybridcli.detection.detectors import DETECTORS
 from hybridcli.detection.findings import PAPER_THRESHOLD
 from hybridcli.detection.moments import DAY, Moments, moments_of
+from hybridcli.detection.routine import Pattern
 from hybridcli.detection.settings import DetectSettings
-from hybridcli.detection.wording import amount, counted, span
-from hybridcli.notes import Note
 
 _MOST = 0.5
 _FEWEST_CYCLES = 5
 # Mid-cycle and with no change of flow behind it, a few alike may well be a few faults.
 _FEWEST_UNEXPLAINED = 20
 _FEWEST_DAYS = 5
+_FEWEST_SHOWING = 3
 _START_UP = 0.2
 _STRAY_SHARE = 1 / 3
 _MOST_PATTERNS = 24
-
-
-class Pattern(NamedTuple):
-    """Changes of one sort, up to size ``limit``, from ``first`` to ``last`` on one clock."""
-
-    clock: str
-    slope: bool
-    rising: bool
-    first: float
-    last: float
-    typical: float
-    limit: float
-
-    def covers(self, moments: Moments) -> np.ndarray:
-        if self.clock == "stray":
-            return moments.spike & (moments.size <= self.limit)
-        alike = (moments.slope == self.slope) & (moments.rising == self.rising)
-        alike &= moments.size <= self.limit
-        if self.clock == "anywhere":
-            return alike
-        since = moments.clocks[self.clock] - self.first
-        if self.clock == "day":
-            since %= DAY
-        return alike & (since >= 0) & (since <= self.last - self.first)
 
 
 def learn_patterns(
@@ -56,49 +32,34 @@ def learn_patterns(
 ) -> dict[str, Any]:
     """The plant's routine changes, and the number of cycles that they were learnt from."""
     whole = cycles[~cycles["status"].isin(["partial", "running"])]
-    whole = whole.merge(fits.loc[fits["skipped"] == "", ["cycle_id", "seconds"]], on="cycle_id")
+    whole = whole[["cycle_id", "start", "status"]].merge(
+        fits.loc[fits["skipped"] == "", ["cycle_id", "seconds", "sigma"]]
+    )
     patterns: list[Pattern] = []
     if DETECTORS[settings.method].knows_routine and len(whole) >= _FEWEST_CYCLES:
         changes = changes.assign(row=pd.Index(whole["cycle_id"]).get_indexer(changes["cycle_id"]))
-        changes = changes[(changes["row"] >= 0) & (changes["kind"] != "sawtooth")]
+        changes = _unfolded(changes[changes["row"] >= 0])
         moments = moments_of(changes, whole["status"], whole["seconds"])
         patterns = _learn(moments, whole, plant)
     return {"cycles": len(whole), "routine": [pattern._asdict() for pattern in patterns]}
 
 
-def set_aside(
-    cycles: pd.DataFrame,
-    fits: pd.DataFrame,
-    changes: pd.DataFrame,
-    patterns: dict[str, Any],
-    threshold: float,
-    unit: str,
-) -> tuple[np.ndarray, list[Note]]:
-    """Which changes are routine, and a note on each pattern that spares a cycle a flag."""
-    routine = [Pattern(**pattern) for pattern in patterns.get("routine", ())]
-    if not routine:
-        return np.zeros(len(changes), bool), []
-    moments = moments_of(changes, cycles["status"], fits["seconds"])
-    flagging = changes["strength"].to_numpy()[moments.change] > threshold
-    usual, phrases = np.zeros(len(moments.size), bool), []
-    for pattern in routine:
-        covered = pattern.covers(moments)
-        usual |= covered
-        if (covered & flagging).any():
-            phrases.append(_describe(pattern, unit))
-    # A dip is routine only if its fall and its recovery both are.
-    unusual = np.bincount(moments.change[~usual], minlength=len(changes)) > 0
-    count = len(np.unique(moments.row[~unusual[moments.change] & flagging]))
-    text = (
-        f"In most of this plant's cycles {'; '.join(dict.fromkeys(phrases))}. "
-        f"That is taken as normal here, which spares {counted(count, 'cycle')} a flag."
-    )
-    return ~unusual, [Note("pattern", text)] if count else []
+def _unfolded(changes: pd.DataFrame) -> pd.DataFrame:
+    """Each dip of a ripple again on its own, since a cycle with one or two cannot tell a ripple.
+
+    The teeth of a sawtooth are left out: a lone step of their size is still an event.
+    """
+    changes = changes[(changes["kind"] != "sawtooth") | changes["end_size"].notna()]
+    changes = changes.reset_index(drop=True)
+    changes = changes.loc[changes.index.repeat(changes["repeats"])]
+    later = changes.groupby(level=0).cumcount() * changes["duration"].fillna(0)
+    return changes.assign(seconds=changes["seconds"] + later)
 
 
 def _learn(moments: Moments, cycles: pd.DataFrame, plant: Plant) -> list[Pattern]:
     threshold = PAPER_THRESHOLD * plant.scale
-    patterns = _strays(moments, len(cycles), threshold)
+    small = max(2 * threshold, 4 * float(cycles["sigma"].median()))
+    patterns = _strays(moments, cycles, small)
     for slope, rising in np.ndindex(2, 2):
         alike = (moments.slope == slope) & (moments.rising == rising)
         left = moments.where(alike & (moments.size > threshold / 3))
@@ -109,7 +70,7 @@ def _learn(moments: Moments, cycles: pd.DataFrame, plant: Plant) -> list[Pattern
                 break
             patterns.append(best[1])
             left = left.where(~best[1].covers(left))
-        patterns += _all_through(left, len(cycles), threshold)
+        patterns += _all_through(left, cycles, small)
     return patterns
 
 
@@ -164,41 +125,25 @@ def _is_most(near: Moments, sharing: int, clock: str, centre: float, cycles: pd.
     return sharing >= fewest and sharing > _MOST * present
 
 
-def _all_through(moments: Moments, cycles: int, threshold: float) -> list[Pattern]:
+def _all_through(moments: Moments, cycles: pd.DataFrame, small: float) -> list[Pattern]:
     """Small changes that come again and again in most cycles, at no fixed point."""
-    small = moments.where(moments.size <= 2 * threshold)
-    if (np.bincount(small.row) >= 2).sum() <= _MOST * cycles:
+    moments = moments.where(moments.size <= small)
+    showing = np.bincount(moments.row, minlength=len(cycles)) >= 2
+    if showing.sum() < max(_FEWEST_SHOWING, len(cycles) / 10):
         return []
-    middle, upper = np.quantile(small.size, [0.5, 0.9])
-    limit = float(min(1.5 * upper, 2 * threshold))
-    sort = bool(small.slope[0]), bool(small.rising[0])
-    return [Pattern("anywhere", *sort, 0.0, 0.0, float(middle), limit)]
+    middle, upper = np.quantile(moments.size, [0.5, 0.9])
+    # Where they come thick and fast, the fit takes them for noise of about their size.
+    hiding = ~moments.slope[0] & (cycles["sigma"].to_numpy() > middle / 4)
+    if (showing | hiding).mean() <= _MOST:
+        return []
+    sort = bool(moments.slope[0]), bool(moments.rising[0])
+    return [Pattern("anywhere", *sort, 0.0, 0.0, float(middle), float(min(1.5 * upper, small)))]
 
 
-def _strays(moments: Moments, cycles: int, threshold: float) -> list[Pattern]:
+def _strays(moments: Moments, cycles: pd.DataFrame, small: float) -> list[Pattern]:
     """Noise with heavy tails: small spikes of either sign, far more often than faults come."""
-    small = moments.where(moments.spike & (moments.size <= 2 * threshold))
-    if len(np.unique(small.row)) < max(_STRAY_SHARE * cycles, _FEWEST_CYCLES):
+    moments = moments.where(moments.spike & (moments.size <= small))
+    if len(np.unique(moments.row)) < max(_STRAY_SHARE * len(cycles), _FEWEST_CYCLES):
         return []
-    middle = float(np.median(small.size))
-    return [Pattern("stray", False, False, 0.0, 0.0, middle, min(2.5 * middle, 2 * threshold))]
-
-
-def _describe(pattern: Pattern, unit: str) -> str:
-    if pattern.clock == "stray":
-        return f"single readings stray by about {amount(pattern.typical, unit)}"
-    if pattern.slope:
-        what = f"the rise in headloss {'quickens' if pattern.rising else 'slows'}"
-    else:
-        verb = "rises" if pattern.rising else "falls"
-        what = f"headloss {verb} about {amount(pattern.typical, unit)}"
-    middle = max((pattern.first + pattern.last) / 2, 0.0)
-    hour, minute = divmod(round(middle % DAY / 60) % 1440, 60)
-    when = {
-        "start": f"some {span(middle)} after the start",
-        "end": f"some {span(middle)} before the end",
-        "share": f"{middle:.0%} of the way through",
-        "day": f"around {hour:02}:{minute:02}",
-        "anywhere": "again and again",
-    }
-    return f"{what} {when[pattern.clock]}"
+    middle = float(np.median(moments.size))
+    return [Pattern("stray", False, False, 0.0, 0.0, middle, min(2.5 * middle, small))]

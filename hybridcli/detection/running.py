@@ -4,8 +4,7 @@ import numpy as np
 
 from hybridcli.cycles.plant import Plant
 from hybridcli.detection.findings import PAPER_THRESHOLD, Change
-from hybridcli.detection.series import Series
-from hybridcli.detection.slopes import HORIZON
+from hybridcli.detection.series import HORIZON, Series
 from hybridcli.models.result import Floats
 
 _RAIL = 1.3 * 8.25

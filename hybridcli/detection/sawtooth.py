@@ -5,7 +5,7 @@ from itertools import pairwise
 from statistics import median
 
 from hybridcli.detection.edges import Edge
-from hybridcli.detection.findings import PAPER_THRESHOLD
+from hybridcli.detection.findings import PAPER_THRESHOLD, Change
 from hybridcli.detection.series import Series
 
 _FEWEST_TEETH = 2
@@ -13,6 +13,8 @@ _LARGEST_TOOTH = 2 * PAPER_THRESHOLD
 _UNEVEN_SIZE = 0.3
 _UNEVEN_BEAT = 0.15
 _SHORTEST_BEAT = 6
+_FEWEST_RIPPLES = 3
+_LARGEST_RIPPLE = 1.2 * PAPER_THRESHOLD
 
 
 def find_teeth(edges: Sequence[Edge], series: Series) -> list[Edge]:
@@ -21,6 +23,21 @@ def find_teeth(edges: Sequence[Edge], series: Series) -> list[Edge]:
         return []
     rising, falling = (_teeth([e for e in edges if e.size * sign > 0], series) for sign in (1, -1))
     return max(falling, rising, key=len)
+
+
+def fold_ripple(changes: list[Change], series: Series) -> list[Change]:
+    """Slight dips, all alike, that keep coming (a valve that hunts) become one sawtooth."""
+    largest = _LARGEST_RIPPLE * series.scale
+    for kind in ("dip", "surge"):
+        slight = [c for c in changes if c.kind == kind and abs(c.size) < 1.5 * largest]
+        usual = median(c.size for c in slight) if slight else 0.0
+        alike = sorted((c for c in slight if 0.5 < c.size / usual < 1.5), key=lambda c: c.at)
+        if len(alike) >= _FEWEST_RIPPLES and abs(usual) < largest:
+            first, last = alike[0].at, alike[-1].at
+            ripple = Change("sawtooth", first, first, usual, 0.0, back=last)
+            ripple = ripple._replace(back_size=-usual, repeats=len(alike))
+            changes = [c for c in changes if c not in alike and c.kind != "sawtooth"] + [ripple]
+    return changes
 
 
 def _teeth(edges: list[Edge], series: Series) -> list[Edge]:
@@ -48,7 +65,8 @@ def _fill(one: Edge, other: Edge, series: Series) -> bool:
     twins = abs(one.size - other.size) <= 0.1 * abs(one.size) + 2.5 * (one.error + other.error)
     small = abs(one.size + other.size) / 2 < 0.7 * _LARGEST_TOOTH * series.scale
     clear = any(abs(edge.size) > 5 * edge.error for edge in (one, other))
-    return twins and small and clear and room <= (1 + _UNEVEN_BEAT) * (last - first)
+    fills = room <= (1 + _UNEVEN_BEAT) * (last - first) <= 0.75 * (series.t[-1] - series.t[0])
+    return twins and small and clear and fills
 
 
 def _on_beat(times: list[float], start: int, period: float) -> list[int]:

@@ -10,6 +10,9 @@ from hybridcli.cycles.plant import Plant
 from hybridcli.detection.findings import Change
 from hybridcli.models.result import Floats
 
+HORIZON = 20
+"""The points that a change of slope takes to show, at the paper's plant."""
+
 _FEWEST_AVERAGED = 300
 _MOST_POINTS = 3000
 _IGNORED_AT_ENDS = 5
@@ -32,6 +35,11 @@ class Series(NamedTuple):
     bounds: NDArray[np.intp] | None = None
     """Where each point's readings begin, and the last one's end. None if nothing is averaged."""
 
+    @property
+    def per_hour(self) -> float:
+        """Points in an hour."""
+        return 3600 / self.spacing
+
     def count(self, at_papers_plant: float, least: int = 1) -> int:
         """A number of points, carried over from the paper's plant."""
         return max(round(at_papers_plant * self.stretch), least)
@@ -48,7 +56,7 @@ class Series(NamedTuple):
         return int(self.bounds[point] + self.bounds[point + 1] - 1) // 2
 
     def place(self, first: int, last: int, size: float, trend: Floats) -> tuple[int, int]:
-        """The first reading of a step into points ``first`` to ``last``, and the first after it."""
+        """The first reading of a step into points ``first`` to ``last``, and its last."""
         if self.bounds is None:
             return first, last
         start, stop = int(self.bounds[first - 1]), int(self.bounds[last + 1])

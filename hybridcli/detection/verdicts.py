@@ -10,7 +10,7 @@ from hybridcli.cycles.plant import Plant
 from hybridcli.detection.detectors import DETECTORS
 from hybridcli.detection.findings import PAPER_THRESHOLD
 from hybridcli.detection.incidents import find_incidents
-from hybridcli.detection.patterns import set_aside
+from hybridcli.detection.routine import set_aside
 from hybridcli.detection.settings import DetectSettings
 from hybridcli.detection.wording import amount, counted, sentence, span
 from hybridcli.notes import Note
@@ -45,12 +45,11 @@ def judge(
     changes = changes.assign(row=pd.Index(cycles["cycle_id"]).get_indexer(changes["cycle_id"]))
     changes = changes[changes["row"] >= 0].sort_values(["row", "seconds"], ignore_index=True)
     changes["filter"] = cycles["filter"].to_numpy()[changes["row"]]
-    routine, notes = set_aside(cycles, fits, changes, patterns, threshold, unit)
-    changes["score"] = changes["strength"].where(~routine, 0.0)
+    changes, notes = set_aside(cycles, fits, changes, patterns, threshold, unit)
     events = _events(changes, threshold, plant, unit)
     verdicts = _verdicts(cycles, fits, changes, threshold)
     verdicts["reason"] = _reasons(verdicts, fits, changes, events, threshold, unit)
-    notes += _sawtooth_notes(events, unit) + _sampler_notes(fits)
+    notes += _sawtooth_notes(events, unit) + _convergence_notes(fits)
     return Judgement(verdicts, events[EVENT_COLUMNS].reset_index(drop=True), notes, threshold)
 
 
@@ -126,7 +125,7 @@ def _reasons(
         more = f" {counted(counts[row] - 1, 'more event')} in this cycle."
         reasons[row] = text + more if counts[row] > 1 else text
     skipped = (verdicts["verdict"] == "skipped").to_numpy()
-    reasons[_unconverged(fits)] += " The sampler did not converge, so this is uncertain."
+    reasons[_unconverged(fits)] += " The fit did not converge, so this is uncertain."
     reasons[verdicts["provisional"].to_numpy()] += " Provisional: the cycle is still running."
     reasons[skipped] = fits["skipped"].fillna("The cycle has not been fitted.").to_numpy()[skipped]
     return pd.Series(reasons, dtype="str")
@@ -149,7 +148,8 @@ def _sawtooth_notes(events: pd.DataFrame, unit: str) -> list[Note]:
     return [Note("sawtooth", text)]
 
 
-def _sampler_notes(fits: pd.DataFrame) -> list[Note]:
+def _convergence_notes(fits: pd.DataFrame) -> list[Note]:
     count = int(_unconverged(fits).sum())
-    text = f"The sampler did not converge on {counted(count, 'cycle')}. Try more --draws."
+    remedy = " Try more --draws." if fits["rhat"].notna().any() else ""
+    text = f"The fit did not converge on {counted(count, 'cycle')}.{remedy}"
     return [Note("convergence", text)] if count else []

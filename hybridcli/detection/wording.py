@@ -60,7 +60,8 @@ def _what(event: Any, unit: str, spacing: float) -> str:
     if event.kind == "slope":
         pace = "quickened" if event.size > 0 else "slowed"
         if spacing < 1:  # A cycle of a minute or two: nobody thinks of it in hours.
-            return f"The rise in headloss {pace} by {amount(event.size / 3600, unit)} a second at {time}"
+            size = amount(event.size / 3600, unit)
+            return f"The rise in headloss {pace} by {size} a second at {time}"
         return f"The rise in headloss {pace} by {size} an hour at {time}"
     change = f"Headloss {_VERBS[event.size > 0]} {size} at {time}"
     if event.kind == "spike":

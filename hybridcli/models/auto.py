@@ -1,4 +1,4 @@
-"""``auto``: steps, spikes and changes of slope, chosen by likelihood and sized without shrinkage."""
+"""``auto``: steps, spikes and changes of slope, chosen by likelihood and not shrunk."""
 
 import math
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridcli.models.auto_kernel import SLOPE, SPIKE, Ints, resolution, search
-from hybridcli.models.result import Fit, Floats, Options
+from hybridcli.models.result import Fit, Floats, Options, ramps
 
 Z95 = 1.96
 
@@ -58,8 +58,7 @@ def fit_auto(y: Floats, t: Floats, options: Options) -> Fit:
         squares += part.sigma**2 * (stop - first)
         edf += part.edf * (stop - first) / len(part.trend)
         log_omega += math.log(part.omega) * (stop - first)
-    rough = np.cumsum(steps)
-    rough[1:] += np.cumsum(np.cumsum(slopes)[:-1] * np.diff(t))
+    rough = np.cumsum(steps) + ramps(slopes, t)
     margin = Z95 * np.sqrt(variances[1:])
     return Fit(
         trend=fitted - rough,
