@@ -23,7 +23,7 @@ _DELIMITERS = "\t;|, "  # On a tie the first wins: commas and spaces also occur 
 _SHOWN = {"\t": "tab", " ": "space"}
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d(?:[eE][-+]?\d+)?")
 _SPACED_CELL = re.compile(
-    r'"([^"]*)"|((?i:date time)(?!\S)'
+    r'"([^"]*)"|((?i:filter) \d+(?!\S)(?: [(\[]\S+[)\]])?'
     r"|(?:\S*\d[-/.]\w+[-/.]\d+ +)?\d\d?:\d\d\S*(?: [AP]M)?"  # A timestamp is one cell.
     r"|\S+(?: [(\[]\S+[)\]])?)"
 )
@@ -39,7 +39,7 @@ def open_text(source: Source, settings: ReadSettings) -> Iterator[Sheet]:
             f"{source.label}: not text, a workbook or Parquet. Export it as CSV, give its "
             "--encoding, or leave it out with --ignore."
         )
-    delimiter = settings.delimiter or _sniff(re.split(r"\r\n?|\n", text, maxsplit=400)[:400])
+    delimiter = settings.delimiter or _sniff(text.splitlines() or [""])
     shown = _SHOWN.get(delimiter, delimiter)
     reader = _Reader(source, decoder.encoding if decoder.guessed else settings.encoding, delimiter)
     form = f"{decoder.encoding} text separated by {shown!r}"
@@ -58,8 +58,8 @@ def _sniff(lines: list[str]) -> str:
     """The delimiter that cuts the most lines alike, into the cleanest cells."""
     if declared := re.fullmatch(r'"?sep=([^\w"])"?[,;\t]*', lines[0], re.IGNORECASE):
         return declared[1] if declared[1].isascii() else ","
-    filled = [line[:5000] for line in lines if line.strip()]
-    sample = filled[:: len(filled) // 12 + 1]
+    filled = [line for line in lines if line.strip()]
+    sample = [line[:5000] for line in filled[:: len(filled) // 10 + 1]]
 
     def score(delimiter: str) -> float:
         rows = [_split_line(line, delimiter) for line in sample]

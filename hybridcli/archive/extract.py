@@ -13,10 +13,11 @@ from hybridcli.archive.body import Body, find_body
 from hybridcli.archive.flags import read_on_off
 from hybridcli.archive.layout import Layout, Series, check_series, groups
 from hybridcli.archive.names import listed, read_name
-from hybridcli.archive.numbers import Floats, NumberReader, is_sentinel
+from hybridcli.archive.numbers import Floats, is_sentinel
+from hybridcli.archive.relevance import no_headloss
 from hybridcli.archive.roles import Channel, Context
 from hybridcli.archive.shapes import SHAPES
-from hybridcli.archive.table import Batch, NotReadings
+from hybridcli.archive.table import Batch
 from hybridcli.archive.times import NONE, Ints, Stamps
 from hybridcli.errors import HeadlossError
 
@@ -39,11 +40,10 @@ class Extraction:
             self.body: Body = find_body(context)
             self.layout: Layout = next(filter(None, (shape(self.body) for shape in SHAPES)))
         if not any(self.layout.roles.values()):
-            raise self._no_headloss()
-        pins = self.table.sheet.pins
-        self.numbers = NumberReader(
-            pins.get("decimal") or self.settings.decimal, pins.get("delimiter", "")
-        )
+            raise no_headloss(
+                context, list(self.layout.roles), len(self.body.times[0].columns[0].cells)
+            )
+        self.numbers = context.number_reader()
         self.dropped: Counter[str] = Counter()
         self.counts: Counter[Channel] = Counter()
         """Readings kept. A channel that has none is counted too, as 0."""
@@ -113,6 +113,8 @@ class Extraction:
         self, channel: Channel, values: Floats, timed: np.ndarray, bad: np.ndarray
     ) -> tuple[Floats, np.ndarray]:
         """The values with NaN for the bad ones, and which rows to keep."""
+        if channel.quantity == "on" and np.isinf(values).any():
+            values = np.full(len(values), np.nan)  # Step numbers: 1 need not mean on.
         missing = np.isnan(values)
         coded = is_sentinel(values, self.settings.missing_value * (channel.quantity == "headloss"))
         good = timed & ~(missing | coded | bad)
@@ -177,21 +179,6 @@ class Extraction:
                 "Fill it in on every row, or check --filter-column."
             )
         self.dropped = +self.dropped
-
-    def _no_headloss(self) -> HeadlossError:
-        names, wanted = list(self.layout.roles), self.settings.headloss_column
-        if not names:
-            why = f"no column holds numbers among {listed(self.table.names)}"
-            return NotReadings(
-                self.table.label, why, "Check --delimiter and --headloss-column.", warning=True
-            )
-        what = f"matches {' or '.join(map(repr, wanted))}" if wanted else "is headloss"
-        return NotReadings(
-            self.table.label,
-            f"none of {listed(names)} {what}",
-            "Name the right one with --headloss-column.",
-            warning=bool(wanted),
-        )
 
 
 @contextmanager

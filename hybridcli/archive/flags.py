@@ -63,11 +63,11 @@ def read_quality(column: Column, good: Sequence[str], learned: Learned) -> Quali
 
 def holds_quality(column: Column) -> bool:
     """Whether a column called "status" holds quality rather than on and off."""
-    entries = [text for text in column.entries() if text]
-    vocabulary = words.GOOD | words.BAD
-    telling = [text for text in entries if _code(text) not in words.ON | words.OFF]
-    return bool(telling) and (
-        _OPC in telling or all(_first_word(text) in vocabulary for text in telling)
+    entries = column.entries()
+    telling = words.GOOD - words.ON | words.BAD - words.OFF | {_OPC}
+    del entries[""]
+    return (
+        sum(n for text, n in entries.items() if _first_word(text) in telling) > entries.total() / 2
     )
 
 
@@ -79,13 +79,18 @@ def holds_on_off(column: Column) -> bool:
 
 
 def read_on_off(cells: pa.Array, on: Sequence[str]) -> Floats:
-    """1, 0 or NaN. ``on`` holds the entries that mean on, if the user has named them."""
+    """1, 0 or NaN; and infinity for a number that is neither, such as a step of a sequence.
+
+    ``on`` holds the entries that mean on, if the user has named them.
+    """
     named = set(map(_code, on))
 
     def state(text: str) -> float:
         code = _code(text)
         if named:
             return float(code in named) if code not in ("", "nan") else np.nan
+        if code.isdecimal() and code not in ("0", "1"):
+            return np.inf
         return 1.0 if code in words.ON else 0.0 if code in words.OFF else np.nan
 
     return _each(cells, state)

@@ -16,6 +16,7 @@ from hybridcli.archive.learned import Learned
 from hybridcli.archive.merge import Origin, readings_table
 from hybridcli.archive.names import identity
 from hybridcli.archive.parsing import as_rows, dates_of, learn_units
+from hybridcli.archive.relevance import check_named_columns
 from hybridcli.archive.roles import Context
 from hybridcli.archive.rows import Rows
 from hybridcli.archive.settings import ReadSettings
@@ -49,6 +50,7 @@ def _tables(context: Context) -> dict[str, pd.DataFrame]:
             names.setdefault(identity(name), name)
     if not names:
         raise HeadlossError(f"{_LABEL} has no usable headloss reading. Check headloss_column.")
+    check_named_columns(context.settings, {quantity for _, quantity in pieces}.__contains__)
     learn_units(extraction, learned)
     origins = [Origin(_LABEL, extraction.first, extraction.last)]
     tables = {}

@@ -92,8 +92,8 @@ def read_name(text: str) -> Name:
     quantity, said = _quantity(bare, unit)
     noise = phrases(bare, words.NOISE | words.SECOND_BEST | words.LINKS)
     if quantity or unit:
-        rest = without(bare, [*said, *(part for part in noise if not _is_letter(bare, part))])
-        rest = _SERVER.sub("", rest)
+        server = [Token("", *found.span()) for found in _SERVER.finditer(bare)]
+        rest = without(bare, [*server, *said, *(p for p in noise if not _is_letter(bare, p))])
     else:  # Only a last word such as "Value" goes, since this may be any name at all.
         last = [part for part in phrases(bare, words.NOISE) if part.end == len(bare)]
         rest = without(bare, [part for part in last if len(part.word) > 1])

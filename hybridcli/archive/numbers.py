@@ -19,13 +19,14 @@ SENTINELS = np.array(
     + [-99, -99.9, -99.99, -999.25, -32768, 65535, 2**31 - 1, -(2**31), 2**32 - 1]
 )  # fmt: skip
 
-_GROUPING = "[ '\u2019\u00a0\u202f]"
+_ASCII = str.maketrans("\u2212\u2013\u2019\u00a0\u202f", "--'  ") | {
+    0xFEE0 + code: code for code in range(0x21, 0x7F)  # full-width forms
+}
 _TIDYING = (
     ("^['+] ?", ""),
-    ("^[\u2212\u2013] ?", "-"),
     (r"^\(([\d.,]+)\)$", r"-\1"),
     (r"^([\d.,]+)-$", r"-\1"),
-    *[(rf"(\d){_GROUPING}(\d\d\d)", r"\1\2")] * 2,
+    *[(r"^(-?\d+)[ '](\d\d\d)\b", r"\1\2")] * 2,
 )
 _FORMS = {
     mark: rf"^-?(?:(?:[0-9]+|[1-9][0-9]?[0-9]?(?:[{other}][0-9]{{3}})+)(?:[{mark}][0-9]*)?"
@@ -123,7 +124,9 @@ def is_sentinel(values: Floats, extra: Sequence[str]) -> NDArray[np.bool_]:
 
 
 def _tidy(texts: pa.Array) -> pa.Array:
-    if pc.any(pc.match_substring_regex(texts, r"\d.*[^\d.,]|[^\d.,-].*\d")).as_py():
+    if pc.any(pc.match_substring_regex(texts, r"[^\d.,-]|.-")).as_py():
+        if not pc.all(pc.string_is_ascii(texts)).as_py():
+            texts = pa.array([text.translate(_ASCII) for text in texts.to_pylist()])
         for pattern, rewrite in _TIDYING:
             texts = pc.replace_substring_regex(texts, pattern, rewrite)
     return texts

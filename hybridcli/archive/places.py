@@ -14,6 +14,7 @@ from hybridcli.archive.names import (
     filter_in,
     looks_like_filter,
     made_of,
+    phrases,
     read_name,
     tokens,
     without,
@@ -21,6 +22,10 @@ from hybridcli.archive.names import (
 
 UNNAMED = "filter"
 
+_PLAIN = (words.FLOW | words.OTHER | words.STATUS) - set(
+    "temp run running on online q ft index record row current hours filtering state mode".split()
+)
+"""Words that name a quantity even in the name of a file."""
 _YEAR = r"(?:19[7-9]\d|20\d\d)"
 _TIME = r"(?:[T _-]+\d\d(?:[-_.:h]?\d\d){1,2}Z?)?"
 _SERIALS = [
@@ -49,15 +54,23 @@ def place_name(path: PurePath, sheet: str, title: str, pattern: str | None) -> s
     return next(filter(None, [*clear, *own]), UNNAMED)
 
 
-def place_quantity(path: PurePath, sheet: str) -> str:
-    """What ``flow.csv`` or a sheet called "Turbidity" says of columns named only by filter."""
-    for text in (sheet, stem(path)):
-        name = read_name(_without_serials(text))
-        telling = {token.word for token in tokens(text)} - {"temp", "run", "on", "q", "index"}
-        known = telling & (words.FLOW | words.OTHER | words.STATUS)
-        if name.quantity == "headloss" or (name.quantity in ("flow", "on", "other") and known):
-            return name.quantity
-    return ""
+def place_quantity(path: PurePath, sheet: str) -> tuple[str, bool]:
+    """What ``flow.csv`` or a sheet called "Turbidity" says of columns named only by filter.
+
+    And whether the name says nothing else, so that there can be no doubt.
+    """
+    for text in map(_without_serials, (sheet, stem(path))):
+        quantity = read_name(text).quantity
+        if quantity == "headloss" or (
+            quantity in ("flow", "on", "other") and phrases(text, _PLAIN)
+        ):
+            return quantity, made_of(text, _PLAIN | words.GENERIC)
+    return "", False
+
+
+def called_notes(path: PurePath, sheet: str) -> bool:
+    """Whether a file or sheet is called "anomalies", "README" or the like."""
+    return bool(phrases(f"{stem(path)} {sheet}", words.KEY))
 
 
 def stem(path: PurePath) -> str:

@@ -18,7 +18,7 @@ from hybridcli.archive.names import (
     pairing,
     tokens,
 )
-from hybridcli.archive.numbers import Floats
+from hybridcli.archive.numbers import Floats, NumberReader
 from hybridcli.archive.places import place_name, place_quantity
 from hybridcli.archive.sawtooth import fall_together, is_sawtooth
 from hybridcli.archive.settings import ReadSettings
@@ -49,6 +49,10 @@ class Context:
         sheet = self.table.sheet
         return place_name(sheet.path, sheet.name, self.table.title, self.settings.filter_pattern)
 
+    def number_reader(self) -> NumberReader:
+        pins = self.table.sheet.pins
+        return NumberReader(pins.get("decimal") or self.settings.decimal, pins.get("delimiter", ""))
+
     def without_headloss_flag(self) -> "Context":
         return replace(self, settings=replace(self.settings, headloss_column=()))
 
@@ -71,7 +75,7 @@ def assign(
     ):
         found = {at: names[at] for at, q in enumerate(quantities) if q == quantity}
         for name, at in _pair(context, found, list(filters.values()), bool(pattern)).items():
-            channels[at].append(Channel(name, quantity, names[at].unit * (quantity == "flow")))
+            channels[at].append(Channel(name, quantity, names[at].unit))
     return channels
 
 
@@ -81,14 +85,12 @@ def choose(
     """Each name's quantity: as the user says, else as the name says, else by shape."""
     sheet = context.table.sheet
     quantities = [stated_quantity(name, context.settings) for name in names]
-    if "headloss" in quantities:
+    implied, firmly = place_quantity(sheet.path, sheet.name)
+    if implied not in ("", "headloss") and (firmly or "headloss" not in quantities):
+        return [name.quantity or implied for name in names]
+    if "headloss" in quantities or context.settings.headloss_column:
         return quantities
     unknown = [at for at, quantity in enumerate(quantities) if not quantity]
-    implied = place_quantity(sheet.path, sheet.name)
-    if implied not in ("", "headloss"):
-        return [quantity or implied for quantity in quantities]
-    if context.settings.headloss_column:
-        return quantities
     plain = [at for at in unknown if _is_bare_filter(names[at].filter)]
     if len(unknown) == 1 or (implied and not plain):
         plain = unknown
@@ -111,13 +113,12 @@ def stated_quantity(name: Name, settings: ReadSettings) -> str:
     return "other" if flags.get(name.quantity) else name.quantity
 
 
-def two_candidates(one: Name, other: Name, quantity: str = "headloss") -> HeadlossError:
-    flag = {"on": "status"}.get(quantity, quantity)
+def two_candidates(one: Name, other: Name) -> HeadlossError:
     if one.text == other.text:
         return HeadlossError(f"two columns are called {one.text!r}. Rename or remove one.")
     return HeadlossError(
-        f"{one.text!r} and {other.text!r} could each be one filter's {flag}. "
-        f"Choose with --{flag}-column."
+        f"{one.text!r} and {other.text!r} could each be one filter's headloss. "
+        "Choose with --headloss-column."
     )
 
 

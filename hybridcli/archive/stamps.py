@@ -78,6 +78,8 @@ def find_times(table: Table, columns: list[Column], settings: ReadSettings) -> l
         starts = [column for column in columns if column.kind in ("stamp", "date")]
         if any(column.kind == "stamp" and not _midnights(column) for column in starts):
             starts = [column for column in starts if column.kind == "stamp"]
+        # Some exports repeat the start and end of the query on every row.
+        starts = [column for column in starts if len(set(column.sample)) > 1] or starts
         starts = starts or [column for column in columns if _is_count(column)]
     found = [_around(start, columns, len(starts) == 1, settings) for start in starts]
     return found or _without_dates(table, columns)

@@ -16,6 +16,7 @@ from hybridcli.archive.files import root_of, survey
 from hybridcli.archive.ledger import Ledger, digest
 from hybridcli.archive.packs import Pack, compact, writing
 from hybridcli.archive.parsing import Parser
+from hybridcli.archive.relevance import check_named_columns
 from hybridcli.archive.remarks import archive_notes, in_words
 from hybridcli.archive.settings import ReadSettings
 from hybridcli.errors import HeadlossError
@@ -83,6 +84,7 @@ def open_archive(
     records = [ledger.files[str(path)] for path in paths]
     if not filters:
         raise _nothing(sources, ledger, [label(path) for path in passed])
+    check_named_columns(settings, catalogue.has)
     learned = ledger.learned
     return Archive(
         filters=filters,

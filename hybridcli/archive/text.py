@@ -93,5 +93,7 @@ def _code_page(data: bytes) -> str:
 
 def _plausibility(text: str) -> int:
     usual = sum(letter.lower() in _USUAL for letter in text)
-    out_of_place = re.findall(r"[a-z][ŠŽŚŤŹÀ-Þ]|[^\W\d_][³£€\u00a0\u2013\u2014][a-z]", text)
+    out_of_place = re.findall(
+        r"[a-z][ŠŽŚŤŹÀ-Þ]|[A-Z][ŠŽŚŤŹÀ-Þ][a-z]|[^\W\d_][³£€\u00a0\u2013\u2014][a-z]", text
+    )
     return usual - len(out_of_place)

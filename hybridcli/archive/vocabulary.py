@@ -91,7 +91,7 @@ GENERIC = _words("""
 """Words in the names of files and sheets that do not name a filter."""
 KEY = _words("""
     anomaly anomalies anomalous key keys label labels truth runs cycles cycleid verdict verdicts
-    events comment comments kind end readme license licence notes changelog config
+    events comment comments kind end readme license licence notes changelog config size jump severity
 """)
 """Words in the name or header of a file that is about the readings."""
 
