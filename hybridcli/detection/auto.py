@@ -41,7 +41,7 @@ def detect(series: Series, cycle_id: str, settings: DetectSettings) -> Outcome:
 
 def _changes(fit: Decomposition, series: Series) -> list[Change]:
     edges, bends = find_edges(fit, series)
-    inside = series.inside()
+    inside = series.watched()
     events = _pair_neighbours(edges, fit, series)
     lone = [edge for edge, back in events if back is None]
     teeth = find_teeth(lone, series)
@@ -102,7 +102,7 @@ def _level_change(edge: Edge, back: Edge | None, fit: Decomposition, series: Ser
 
 
 def _brief_changes(brief: list[tuple[int, int, float, float]], series: Series) -> list[Change]:
-    inside, n = series.inside(), len(series.readings)
+    inside, n = series.watched(), len(series.readings)
     first, last = series.reading(inside[0]), series.reading(inside[-1])
     return [
         Change(

@@ -62,11 +62,11 @@ def _fit(cycle: Cycle, plant: Plant, settings: DetectSettings) -> Outcome:
     if cycle.status == "short":
         raise _Skipped(f"The cycle lasted only {span(seconds[-1])}: too short to judge.")
     if cycle.status == "running":
-        stop = running.in_service(headloss, plant)
+        stop = running.in_service(cycle, plant)
         seconds, headloss = seconds[:stop], headloss[:stop]
     if len(headloss) < _FEWEST_POINTS:
         raise _too_few(cycle)
-    series = as_series(seconds, headloss, plant)
+    series = as_series(seconds, headloss, plant, cycle.status == "running")
     if len(series.y) < _FEWEST_POINTS or len(series.inside()) < 2:
         raise _too_few(cycle)
     if series.t[-1] + 1 < series.count(_FEWEST_AT_PAPERS_PLANT):

@@ -1,48 +1,71 @@
 """The running cycle: warn early, but never of a backwash that is only beginning."""
 
 import numpy as np
+import pandas as pd
 
 from hybridcli.cycles.plant import Plant
 from hybridcli.detection.findings import PAPER_THRESHOLD, Change
-from hybridcli.detection.series import HORIZON, Series
-from hybridcli.models.result import Floats
+from hybridcli.detection.records import Cycle
+from hybridcli.detection.series import Series
 
-_RAIL = 1.3 * 8.25
+_FAR_ABOVE = 1.3
+_PAPER_TERMINAL = 8.25
+_THROTTLED = (0.1, 0.9)
 _RAMP = 3
-_HELD = 3
+_HOLD = 2
+_FEWEST_SAWTOOTH_CYCLES = 3
 
 
-def in_service(headloss: Floats, plant: Plant) -> int:
+def in_service(cycle: Cycle, plant: Plant) -> int:
     """How many readings are left without a tail that may be a wash.
 
-    In a wash the headloss lies near clean bed or below, far above terminal, or holds still. If
-    the filter comes back from there, the tail was a disturbance and the next look sees it whole.
+    In a wash the headloss lies near clean bed or below, leaps far above terminal, or holds still.
+    If the filter comes back from there, the tail was a disturbance, and the next look sees it.
     """
-    n = len(headloss)
-    if n <= _HELD:
-        return n
-    clean_bed = np.median(headloss[: max(round(5 * plant.stretch), 3)])
-    top = max(_RAIL * plant.scale, 1.3 * np.median(headloss))
+    headloss, ramp = cycle.headloss, max(round(_RAMP * plant.stretch), 2)
+    if len(headloss) <= 2 * ramp:
+        return len(headloss)
+    clean_bed = np.median(headloss[: 2 * ramp])
     washing = headloss < clean_bed + PAPER_THRESHOLD * plant.scale
-    washing[1:] |= np.logical_and.accumulate(headloss[:0:-1] == headloss[-2::-1])[::-1]
-    high = headloss > top
-    if high[-1] and np.diff(headloss).max() > 0.2 * top:
-        washing |= high
+    if cycle.flow is not None and _is_throttled(cycle.flow, ramp):
+        washing[:] = False
+    top = _FAR_ABOVE * max(_PAPER_TERMINAL * plant.scale, np.median(headloss))
+    if np.diff(headloss).max() > 0.2 * top:
+        washing |= headloss > top
+    washing[1:] |= np.logical_and.accumulate(np.diff(headloss)[::-1] == 0)[::-1]
     working = np.flatnonzero(~washing)
-    return int(working[-1]) + 1 if len(working) else n
+    return int(working[-1]) + 1 if len(working) else len(headloss)
+
+
+def _is_throttled(flow: np.ndarray, ramp: int) -> bool:
+    """Whether flow has stayed cut, but not shut, for longer than a valve takes to close."""
+    known = flow[np.isfinite(flow)]
+    if len(known) <= 2 * ramp:
+        return False
+    usual, latest = np.median(known), flow[-ramp - 1 :]
+    return bool(((latest > _THROTTLED[0] * usual) & (latest < _THROTTLED[1] * usual)).all())
 
 
 def confirmed(changes: list[Change], series: Series) -> list[Change]:
     """The changes with enough readings after them to stand.
 
-    A fall must outlast the ramp with which a wash begins, and a slope needs time to show.
+    A fall must outlast the ramp with which a wash begins, and then hold.
     """
     ramp = series.count(_RAMP, least=2) * series.width
-    horizon = series.count(HORIZON) * series.width
 
-    def wait(change: Change) -> int:
-        if change.kind == "slope":
-            return horizon
-        return ramp if change.size < 0 and change.back is None else 1
+    def confirming(change: Change) -> int:
+        if change.size < 0 and change.back is None:
+            return max(change.at + ramp, change.settled + _HOLD * series.width)
+        return change.at + 1
 
-    return [change for change in changes if change.at + wait(change) < len(series.readings)]
+    return [change for change in changes if confirming(change) < len(series.readings)]
+
+
+def may_be_teeth(changes: pd.DataFrame, running: np.ndarray) -> pd.Series:
+    """Steps of a running cycle that are like this plant's teeth. A second or third will tell."""
+    teeth = changes["size"][(changes["kind"] == "sawtooth") & changes["end_size"].isna()]
+    if len(teeth) < _FEWEST_SAWTOOTH_CYCLES:
+        return pd.Series(False, changes.index)
+    largest = 1.3 * teeth.abs().quantile(0.95)
+    alike = (changes["size"] * teeth.median() > 0) & (changes["size"].abs() < largest)
+    return alike & (changes["kind"] == "step") & running[changes["row"]]

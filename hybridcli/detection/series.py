@@ -32,8 +32,9 @@ class Series(NamedTuple):
     readings: Floats
     times: Floats
     """Each reading's time, on the scale of ``t``."""
-    bounds: NDArray[np.intp] | None = None
+    bounds: NDArray[np.intp] | None
     """Where each point's readings begin, and the last one's end. None if nothing is averaged."""
+    running: bool
 
     @property
     def per_hour(self) -> float:
@@ -48,6 +49,11 @@ class Series(NamedTuple):
         """The points away from the ends, where flow is still settling or already falling."""
         ignored = self.count(_IGNORED_AT_ENDS, least=2)
         return range(ignored, len(self.y) - ignored)
+
+    def watched(self) -> range:
+        """The same, and the latest points of a running cycle, which has no end as yet."""
+        inside = self.inside()
+        return range(inside.start, len(self.y)) if self.running else inside
 
     def reading(self, point: int) -> int:
         """The reading in the middle of a point."""
@@ -87,7 +93,7 @@ class Outcome(NamedTuple):
     converged: bool = True
 
 
-def as_series(seconds: Floats, headloss: Floats, plant: Plant) -> Series:
+def as_series(seconds: Floats, headloss: Floats, plant: Plant, running: bool = False) -> Series:
     spacing = plant.spacing
     if not 2 / 3 < seconds[-1] / (len(seconds) - 1) / spacing < 1.5:
         spacing = float(np.median(np.diff(seconds)))  # This filter is logged at its own pace.
@@ -100,7 +106,7 @@ def as_series(seconds: Floats, headloss: Floats, plant: Plant) -> Series:
         bounds = np.flatnonzero(np.diff(point, prepend=-1, append=np.inf))
     y, t = _means(headloss, bounds), _means(times, bounds)
     return Series(
-        y, t, plant.scale, stretch / width, spacing * width, width, headloss, times, bounds
+        y, t, plant.scale, stretch / width, spacing * width, width, headloss, times, bounds, running
     )
 
 

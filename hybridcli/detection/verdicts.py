@@ -11,6 +11,7 @@ from hybridcli.detection.detectors import DETECTORS
 from hybridcli.detection.findings import PAPER_THRESHOLD
 from hybridcli.detection.incidents import find_incidents
 from hybridcli.detection.routine import set_aside
+from hybridcli.detection.running import may_be_teeth
 from hybridcli.detection.settings import DetectSettings
 from hybridcli.detection.wording import amount, counted, sentence, span
 from hybridcli.notes import Note
@@ -46,6 +47,8 @@ def judge(
     changes = changes[changes["row"] >= 0].sort_values(["row", "seconds"], ignore_index=True)
     changes["filter"] = cycles["filter"].to_numpy()[changes["row"]]
     changes, notes = set_aside(cycles, fits, changes, patterns, threshold, unit)
+    running = (cycles["status"] == "running").to_numpy(bool)
+    changes["score"] = changes["score"].mask(may_be_teeth(changes, running), 0.0)
     events = _events(changes, threshold, plant, unit)
     verdicts = _verdicts(cycles, fits, changes, threshold)
     verdicts["reason"] = _reasons(verdicts, fits, changes, events, threshold, unit)
@@ -114,7 +117,7 @@ def _reasons(
         "No change stands clear of the noise."
     )
     reasons[changes["row"][(changes["strength"] > threshold) & (changes["score"] == 0)]] = (
-        "Nothing beyond what most of this plant's cycles show."
+        "Nothing beyond what is usual at this plant."
     )
     flagging = events[events["kind"] != "sawtooth"]
     counts = np.bincount(flagging["row"], minlength=len(verdicts))
