@@ -58,7 +58,10 @@ def _ruptures(series: Series, penalties: Sequence[float], jump: int) -> list[boo
 
 
 def _rbeast(series: Series, cutoffs: Sequence[float], outliers: bool) -> list[bool]:
-    """A trend without a season, by the default sampler. Gaps go in as NaN."""
+    """A trend without a season, by the default sampler. Gaps go in as NaN.
+
+    Its seed does not fix its draws entirely, so a borderline cycle may differ between runs.
+    """
     import Rbeast
 
     ticks = np.rint(series.t - series.t[0]).astype(int)
