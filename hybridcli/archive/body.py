@@ -12,7 +12,7 @@ from hybridcli.archive.names import identity, looks_like_filter, made_of, pairin
 from hybridcli.archive.relevance import no_time, refuse_keys
 from hybridcli.archive.roles import Context, stated_quantity
 from hybridcli.archive.settings import ReadSettings
-from hybridcli.archive.stamps import TimeColumns, find_times
+from hybridcli.archive.stamps import TimeColumns, find_times, starts_with_year
 from hybridcli.archive.units import find_unit
 from hybridcli.errors import HeadlossError
 
@@ -33,12 +33,8 @@ class Body:
     values: list[Column]
 
     def series(self, column: Column, qualified: bool = True) -> Series:
-        good, learned = self.context.settings.good_quality, self.context.learned
-        own = [
-            quality for quality, values in self._qualified.items() if qualified and column in values
-        ]
-        checks = tuple(flags.read_quality(quality, good, learned) for quality in own)
-        return Series(column, self._timed[column], checks)
+        checks = [check for check, values in self._checks if qualified and column in values]
+        return Series(column, self._timed[column], tuple(checks))
 
     @cached_property
     def _timed(self) -> dict[Column, TimeColumns]:
@@ -55,8 +51,13 @@ class Body:
         return timed
 
     @cached_property
-    def _qualified(self) -> dict[Column, list[Column]]:
-        return {quality: self._vouched_for(quality) for quality in self.quality}
+    def _checks(self) -> list[tuple[flags.Quality, list[Column]]]:
+        vouching = {quality: self._vouched_for(quality) for quality in self.quality}
+        columns = [quality for quality, values in vouching.items() if values]
+        checks = flags.read_qualities(
+            columns, self.context.settings.good_quality, self.context.learned
+        )
+        return [(check, vouching[check.column]) for check in checks]
 
     def _vouched_for(self, quality: Column) -> list[Column]:
         values = self.values
@@ -78,6 +79,8 @@ def find_body(context: Context) -> Body:
     times = find_times(context.table, columns, settings)
     if not times:
         raise no_time(context, columns)
+    if context.learned.order is None and starts_with_year(times[0].columns[0]):
+        context.learned.order = "ymd"
     timed = {column for time in times for column in time.columns}
     rest = [c for c in columns if c not in timed and c.kind not in ("stamp", "date", "clock")]
     if any(column.name.text for column in rest):  # Then one with no name is an index or a note.

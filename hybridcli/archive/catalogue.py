@@ -1,7 +1,7 @@
 """The stored readings, filter by filter."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Set
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +15,7 @@ from hybridcli.archive.files import natural
 from hybridcli.archive.ledger import Ledger, short_hash
 from hybridcli.archive.merge import Origin, merge, readings_table
 from hybridcli.archive.names import identity, pairing
-from hybridcli.archive.packs import Group, Pack, alive
+from hybridcli.archive.packs import Group, Pack, alive, channels
 from hybridcli.archive.rows import Rows
 
 if TYPE_CHECKING:
@@ -31,37 +31,17 @@ class Catalogue:
         self, ledger: Ledger, packs: Sequence[Pack], zone: str | None, label: Callable[[Path], str]
     ) -> None:
         self.zone, self.ends = zone, ledger.ends()
-        self.units = ledger.learned.units()
         ranked = list(ledger.ranked())
         self.parts = [part for _, part in ranked]
-        self.origins = [
-            Origin(label(Path(path)), part.first, part.last, part.lone) for path, part in ranked
-        ]
+        self.origins = [Origin(label(Path(path)), p.first, p.last, p.lone) for path, p in ranked]
         self.rank = np.zeros(ledger.next_part, np.int64)
         self.rank[[part.id for part in self.parts]] = np.arange(len(self.parts))
-        self._shelves: dict[tuple[str, str], Shelf] = defaultdict(lambda: defaultdict(list))
-        spellings = []
-        for pack in packs:
-            for group in pack.groups:
-                if live := [part for part in group.counts if part in self.ends]:
-                    name, quantity, _ = group.channel
-                    self._shelves[identity(name), quantity][pack].append(group)
-                    if quantity == "headloss":
-                        spellings.append((min(live), name))
-        names = {identity(name): name for _, name in sorted(spellings, reverse=True)}
+        live = channels(packs, self.ends)
+        ledger.learned.fill_units(live)
+        self.units = ledger.learned.units()
+        names = {identity(c.filter): c.filter for c in reversed(live) if c.quantity == "headloss"}
         self.filters = tuple(sorted(names.values(), key=natural))
-        self._adopt_strays(set(names))
-        self._shelves = dict(self._shelves)
-
-    def _adopt_strays(self, filters: set[str]) -> None:
-        """Give a filter the flow and on/off that other files hold under a like name."""
-        owners = defaultdict(list)
-        for name in filters:
-            owners[pairing(name)].append(name)
-        for (name, quantity), shelf in list(self._shelves.items()):
-            if name not in filters and len(owners[pairing(name)]) == 1:
-                for pack, groups in shelf.items():
-                    self._shelves[owners[pairing(name)][0], quantity][pack] += groups
+        self._shelves = _shelve(packs, self.ends.keys(), names.keys())
 
     def has(self, quantity: str) -> bool:
         return any((identity(name), quantity) in self._shelves for name in self.filters)
@@ -120,3 +100,22 @@ class Catalogue:
                 rows = alive(stored, self.ends)
                 pieces.append((channel.unit, rows._replace(part=self.rank[rows.part])))
         return in_one_unit(pieces, self.units[quantity], quantity, self.origins)
+
+
+def _shelve(
+    packs: Sequence[Pack], parts: Set[int], filters: Set[str]
+) -> dict[tuple[str, str], Shelf]:
+    """The live row groups by filter and quantity. The flow of "Filter 3" may go to "F03"."""
+    owners = defaultdict(list)
+    for name in filters:
+        owners[pairing(name)].append(name)
+    shelves: dict[tuple[str, str], Shelf] = {}
+    for pack in packs:
+        for group in pack.groups:
+            name = identity(group.channel.filter)
+            if name not in filters and len(owners[pairing(name)]) == 1:
+                name = owners[pairing(name)][0]
+            if not parts.isdisjoint(group.counts):
+                shelf = shelves.setdefault((name, group.channel.quantity), {})
+                shelf.setdefault(pack, []).append(group)
+    return shelves

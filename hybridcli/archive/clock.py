@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from hybridcli.archive.rows import Rows
-from hybridcli.archive.times import DAY, HOUR, MINUTE, NONE, SECOND, Ints
+from hybridcli.archive.ticks import DAY, HOUR, MINUTE, NONE, SECOND, Ints, show
 from hybridcli.errors import HeadlossError
 
 _EPOCH = date(1970, 1, 1)
@@ -79,10 +79,6 @@ def true_times(rows: Rows, clock: Clock) -> tuple[Ints, Ints]:
     return time, np.where(
         stated, time + leads[np.searchsorted(instants, time, "right")], rows.clock
     )
-
-
-def show(clock: int) -> str:
-    return str(np.datetime64(int(clock), "us").astype("datetime64[s]")).replace("T", " ")
 
 
 def _day(year: int, month: int, day: int) -> int:

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
+from hybridcli.archive.arrays import distinct
 from hybridcli.archive.files import matches
 from hybridcli.archive.names import Name, read_name
 from hybridcli.archive.numbers import is_number
+from hybridcli.archive.spellings import kind_of_time
 from hybridcli.archive.table import NotReadings, Table
-from hybridcli.archive.times import distinct, kind_of_time
 
 _SAMPLE = 24
 

@@ -86,7 +86,7 @@ def _open_zip(source: Source, settings: ReadSettings) -> Iterator[Sheet]:
         for name in names:
             steps = name.split("/")
             unwanted = any(hidden(step) or ignored(step, settings.ignore) for step in steps)
-            if has_data_suffix(steps[-1]) and not unwanted:
+            if (has_data_suffix(steps[-1]) or len(names) == 1) and steps[-1] and not unwanted:
                 label, path = f"{source.label}/{name}", source.path.joinpath(*steps)
                 member = partial(_unzip, label, bundle.open, name)
                 yield from _open(Source(label, path, member, source.depth + 1), settings)

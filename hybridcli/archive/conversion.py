@@ -41,7 +41,7 @@ def _check_scale(stated: Rows, unstated: Rows, unit: str, origins: Sequence[Orig
     known, unknown = (np.percentile(np.abs(rows.values), [25, 98]) for rows in (stated, unstated))
     # Each side must have seen whole cycles: an idle day is small in any unit.
     varied = all(
-        len(rows.part) > 500 and np.ptp(span) > 0
+        len(rows.part) > 200 and np.ptp(span) > 0
         for rows, span in ((stated, known), (unstated, unknown))
     )
     if varied and not known[1] / 2.5 <= unknown[1] <= known[1] * 2.5:

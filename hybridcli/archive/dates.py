@@ -88,7 +88,7 @@ def read_date(text: str) -> Readings:
         first, month, last = numbers[0], str(months[-1]), numbers[1]
         day = _day(first, month, last) if len(first) == 4 else _day(last, month, first)
         return Readings(day, day, _day(first, month, last) if len(last) <= 2 else day)
-    if len(numbers) != 3 or re.fullmatch(r"[\d\s]*:[\d\s:]*|-?[\d.]*,[\d.,]*", plain):
+    if len(numbers) != 3 or re.fullmatch(r"[\d\s]*:[\d\s:]*|-?[\d.]*,[\d.,]*\d", plain):
         return Readings()
     first, middle, last = numbers
     if len(first) == 4 or "年" in words:

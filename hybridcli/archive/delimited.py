@@ -12,9 +12,9 @@ import pyarrow.csv
 
 from hybridcli.archive import limits
 from hybridcli.archive.settings import ReadSettings
+from hybridcli.archive.spellings import kind_of_time
 from hybridcli.archive.table import Batch, Sheet, Source, batch_rows
 from hybridcli.archive.text import Decoder
-from hybridcli.archive.times import kind_of_time
 from hybridcli.errors import HeadlossError
 
 BLOCK_BYTES = 4 << 20

@@ -18,7 +18,7 @@ from hybridcli.archive.relevance import no_headloss
 from hybridcli.archive.roles import Channel, Context
 from hybridcli.archive.shapes import SHAPES
 from hybridcli.archive.table import Batch
-from hybridcli.archive.times import NONE, Ints, Stamps
+from hybridcli.archive.ticks import NONE, Ints, Stamps
 from hybridcli.errors import HeadlossError
 
 

@@ -9,11 +9,11 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from hybridcli.archive import vocabulary as words
+from hybridcli.archive.arrays import distinct
 from hybridcli.archive.columns import Column
 from hybridcli.archive.learned import Learned
-from hybridcli.archive.names import family, squash, tokens
+from hybridcli.archive.names import family, phrases, squash, tokens
 from hybridcli.archive.numbers import Floats
-from hybridcli.archive.times import distinct
 from hybridcli.errors import HeadlossError
 
 _OPC = "192"
@@ -38,27 +38,33 @@ class Quality:
         return code == "133" and "0" in self.good  # AVEVA's good initial value
 
 
-def read_quality(column: Column, good: Sequence[str], learned: Learned) -> Quality:
-    """Which code is good differs by vendor: 192, 0, 1 or 100. Most readings are good."""
+def read_qualities(
+    columns: Sequence[Column], good: Sequence[str], learned: Learned
+) -> list[Quality]:
     if good:
-        return Quality(column, tuple(map(_code, good)))
+        return [Quality(column, tuple(map(_code, good))) for column in columns]
+    for column in columns:  # All first: a dead sensor's column alone cannot tell.
+        _learn_good_code(column, learned.quality)
+    return [Quality(c, (learned.quality.get(family(c.title), ""),)) for c in columns]
+
+
+def _learn_good_code(column: Column, known: dict[str, str]) -> None:
+    """Which code is good differs by vendor: 192, 0, 1 or 100. Most readings are good."""
     counts: Counter[str] = Counter()
     for text, count in column.entries().items():
-        known = _first_word(text) in words.GOOD | words.BAD
-        counts["" if known else _code(text)] += count
+        counts["" if _first_word(text) in words.GOOD | words.BAD else _code(text)] += count
     usual, key = counts.most_common(1)[0][0], family(column.title)
-    if counts[_OPC] or usual == "128" or {"opc", "detail"} & {t.word for t in tokens(column.title)}:
-        learned.quality[key] = _OPC
-    if usual and key not in learned.quality:
-        if squash(column.title).startswith(("valid", "gultig")):
-            usual = "1"
-        elif usual not in ("0", "1", "100"):
-            raise HeadlossError(
-                f"cannot tell which entries of {column.title!r} mean good; most are {usual!r}. "
-                "Name them with --good-quality."
-            )
-        learned.quality[key] = usual
-    return Quality(column, (learned.quality.get(key, ""),))
+    if counts[_OPC] or usual == "128" or phrases(column.title, {"opc", "detail"}):
+        known[key] = _OPC
+    elif squash(column.title).startswith(("valid", "gultig")):
+        known[key] = "1"
+    elif usual in ("0", "1", "100"):
+        known.setdefault(key, usual)
+    elif usual and key not in known:
+        raise HeadlossError(
+            f"cannot tell which entries of {column.title!r} mean good; most are {usual[:40]!r}. "
+            "Name them with --good-quality."
+        )
 
 
 def holds_quality(column: Column) -> bool:

@@ -15,7 +15,7 @@ from hybridcli.archive.header import find_table
 from hybridcli.archive.learned import Learned
 from hybridcli.archive.merge import Origin, readings_table
 from hybridcli.archive.names import identity
-from hybridcli.archive.parsing import as_rows, dates_of, learn_units
+from hybridcli.archive.parsing import as_rows, dates_of
 from hybridcli.archive.relevance import check_named_columns
 from hybridcli.archive.roles import Context
 from hybridcli.archive.rows import Rows
@@ -51,7 +51,7 @@ def _tables(context: Context) -> dict[str, pd.DataFrame]:
     if not names:
         raise HeadlossError(f"{_LABEL} has no usable headloss reading. Check headloss_column.")
     check_named_columns(context.settings, {quantity for _, quantity in pieces}.__contains__)
-    learn_units(extraction, learned)
+    learned.fill_units(extraction.counts)
     origins = [Origin(_LABEL, extraction.first, extraction.last)]
     tables = {}
     for name in sorted(names.values(), key=natural):
@@ -85,7 +85,9 @@ def _title(name: object) -> str:
 
 
 def _array(column: pd.Series) -> pa.Array:
-    if column.dtype == object:  # It may mix numbers and words, or times in several zones.
+    if (
+        column.dtype.kind == "c" or column.dtype == object
+    ):  # It may mix numbers and words, or times in several zones.
         column = column.map(str, na_action="ignore").astype(object)
     array = pa.array(column, from_pandas=True)
     return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array

@@ -5,12 +5,12 @@ import re
 import numpy as np
 
 from hybridcli.archive import vocabulary as words
+from hybridcli.archive.arrays import distinct
 from hybridcli.archive.columns import Column
 from hybridcli.archive.names import filter_in, looks_like_filter, made_of, phrases, read_name
 from hybridcli.archive.numbers import is_number
 from hybridcli.archive.roles import stated_quantity
 from hybridcli.archive.settings import ReadSettings
-from hybridcli.archive.times import distinct
 from hybridcli.errors import HeadlossError
 
 

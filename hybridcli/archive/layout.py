@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridcli.archive import limits
+from hybridcli.archive.arrays import distinct
 from hybridcli.archive.columns import Column
 from hybridcli.archive.flags import Quality
 from hybridcli.archive.roles import Channel
 from hybridcli.archive.stamps import TimeColumns
 from hybridcli.archive.table import Batch
-from hybridcli.archive.times import Ints, distinct
+from hybridcli.archive.ticks import Ints
 
 Key = tuple[str, ...]
 """The cells that say whose a row is. Empty in a wide table."""

@@ -1,5 +1,6 @@
 """What one file settles for the rest of the archive."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from hybridcli.archive.settings import ReadSettings
@@ -21,6 +22,14 @@ class Learned:
 
     def units(self) -> dict[str, str]:
         return {"headloss": self.unit, "flow": self.flow_unit, "on": ""}
+
+    def fill_units(self, channels: Iterable[tuple[str, str, str]]) -> None:
+        """The first unit that a file states is the archive's."""
+        for _, quantity, unit in channels:
+            if quantity == "headloss":
+                self.unit = self.unit or unit
+            elif quantity == "flow":
+                self.flow_unit = self.flow_unit or unit
 
     def obey(self, settings: ReadSettings) -> None:
         if settings.yearfirst:

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from hybridcli.archive.clock import Clock, learn_clock, show, true_times
+from hybridcli.archive.clock import Clock, learn_clock, true_times
 from hybridcli.archive.numbers import Floats
 from hybridcli.archive.rows import Rows
-from hybridcli.archive.times import MINUTE, Ints
+from hybridcli.archive.ticks import MINUTE, Ints, show
 from hybridcli.errors import HeadlossError
 
 if TYPE_CHECKING:

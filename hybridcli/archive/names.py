@@ -68,7 +68,8 @@ def phrases(text: str, vocabulary: Collection[str]) -> list[Token]:
     return found
 
 
-def made_of(text: str, vocabulary: Collection[str]) -> bool:
+@lru_cache(maxsize=1 << 14)
+def made_of(text: str, vocabulary: frozenset[str]) -> bool:
     """Whether the text has words, and all are in the vocabulary."""
     return bool(tokens(text)) and not tokens(without(text, phrases(text, vocabulary)))
 

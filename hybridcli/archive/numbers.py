@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from hybridcli.archive.times import distinct
+from hybridcli.archive.arrays import distinct
 from hybridcli.errors import HeadlossError
 
 Floats = NDArray[np.float64]
@@ -19,8 +20,10 @@ SENTINELS = np.array(
     + [-99, -99.9, -99.99, -999.25, -32768, 65535, 2**31 - 1, -(2**31), 2**32 - 1]
 )  # fmt: skip
 
+_BLANK, _NULL = pa.scalar(""), pa.scalar(None, pa.string())
 _ASCII = str.maketrans("\u2212\u2013\u2019\u00a0\u202f", "--'  ") | {
-    0xFEE0 + code: code for code in range(0x21, 0x7F)  # full-width forms
+    0xFEE0 + code: code
+    for code in range(0x21, 0x7F)  # full-width forms
 }
 _TIDYING = (
     ("^['+] ?", ""),
@@ -59,14 +62,19 @@ class NumberReader:
             return _floats(column.cast(pa.string()))
         if pa.types.is_floating(column.type) or pa.types.is_integer(column.type):
             return _floats(column)
-        if self.mark != "," and pa.types.is_string(column.type):
-            try:
-                _floats(column[:: len(column) // 50 + 1] if len(column) > 5000 else column[:0])
-                return _floats(column)
-            except pa.ArrowInvalid:
-                pass
+        if pa.types.is_string(column.type):
+            with suppress(pa.ArrowInvalid):
+                if len(column) > 5000:  # Failing on every row is slow.
+                    self._quickly(column[:: len(column) // 50])
+                return self._quickly(column)
         texts, rows = distinct(column)
         return self._carefully(_tidy(texts))[rows]
+
+    def _quickly(self, texts: pa.Array) -> Floats:
+        if self.mark == ",":  # Any point is first spoilt, so that it cannot pass for a comma.
+            texts = pc.replace_substring(pc.replace_substring(texts, ".", "?"), ",", ".")
+        blank = pc.equal(texts, _BLANK)
+        return _floats(pc.if_else(blank, _NULL, texts) if blank.true_count else texts)
 
     def _carefully(self, texts: pa.Array) -> Floats:
         mark = self.mark or "."

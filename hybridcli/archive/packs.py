@@ -20,7 +20,7 @@ import pyarrow.parquet as pq
 
 from hybridcli.archive.roles import Channel
 from hybridcli.archive.rows import Rows, join
-from hybridcli.archive.times import NONE
+from hybridcli.archive.ticks import NONE
 
 BUFFERED_ROWS = 1_500_000
 MOST_PACKS = 8
@@ -150,6 +150,17 @@ def alive(rows: Rows, ends: Mapping[int, int]) -> Rows:
     table = [ends.get(part, NONE) for part in range(low, int(rows.part.max()) + 1)]
     keep = rows.clock < np.array(table, np.int64)[rows.part - low]
     return rows if keep.all() else rows.take(keep)
+
+
+def channels(packs: Sequence[Pack], ends: Mapping[int, int]) -> list[Channel]:
+    """The channels that have live readings, in the order in which they were first parsed."""
+    found = [
+        (min(live), group.channel)
+        for pack in packs
+        for group in pack.groups
+        if (live := group.counts.keys() & ends.keys())
+    ]
+    return [channel for _, channel in sorted(found, key=lambda entry: entry[0])]
 
 
 def compact(packs: list[Pack], ends: Mapping[int, int], folder: Path) -> list[Pack]:

@@ -14,14 +14,14 @@ from hybridcli.archive.containers import open_sheets, reading
 from hybridcli.archive.dates import AmbiguousDates
 from hybridcli.archive.extract import Extraction, Piece, located
 from hybridcli.archive.header import find_table
-from hybridcli.archive.learned import Learned
 from hybridcli.archive.ledger import Ledger, Part, Record, digest, short_hash
 from hybridcli.archive.packs import PackWriter
 from hybridcli.archive.roles import Context, Undecided
 from hybridcli.archive.rows import Rows
 from hybridcli.archive.settings import ReadSettings
 from hybridcli.archive.table import NotReadings
-from hybridcli.archive.times import NONE, date_texts
+from hybridcli.archive.ticks import NONE
+from hybridcli.archive.times import date_texts
 
 
 @dataclass
@@ -94,7 +94,6 @@ class Parser:
         self.ledger.next_part += 1
         for piece in _guarded(extraction):
             self.writer.add(piece.channel, as_rows(piece, part))
-        learn_units(extraction, learned)
         counts = {c.filter: n for c, n in extraction.counts.items() if c.quantity == "headloss"}
         tag = short_hash(
             [record.digest, record.settings, learned.order, len(record.parts), list(counts)]
@@ -136,15 +135,6 @@ def as_rows(piece: Piece, part: int) -> Rows:
     size = len(piece.clock)
     offset = np.broadcast_to(NONE, size) if piece.offset is None else piece.offset
     return Rows(np.broadcast_to(np.int64(part), size), piece.clock, offset, piece.values)
-
-
-def learn_units(extraction: Extraction, learned: Learned) -> None:
-    """The first unit that a file states is the archive's."""
-    for channel in extraction.counts:
-        if channel.quantity == "headloss":
-            learned.unit = learned.unit or channel.unit
-        elif channel.quantity == "flow":
-            learned.flow_unit = learned.flow_unit or channel.unit
 
 
 def _guarded(extraction: Extraction) -> Iterator[Piece]:

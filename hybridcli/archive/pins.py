@@ -15,7 +15,7 @@ Pins = dict[str, Any]
 def pins_of(extraction: Extraction) -> Pins:
     """One table's choices; None for one that cannot be put as a setting."""
     layout, body = extraction.layout, extraction.body
-    times = {series.time.columns[0].title for series in layout.series}
+    times = {s.time.date[0].title if len(s.time.date) == 1 else None for s in layout.series}
     pins: Pins = {
         "time_column": times.pop() if len(times) == 1 else None,
         "filter_column": body.keys[0].title if body.keys else None,

@@ -34,7 +34,7 @@ _SERIALS = [
         r"^part[-.].*|[0-9a-f]{8}-?[0-9a-f-]{20,}.*",  # As Spark and Arrow name their files.
         rf"{_YEAR}([-_. ])\d\d?\1\d\d?{_TIME}",
         rf"\d\d?([-_. ])\d\d?\1{_YEAR}{_TIME}",
-        rf"\d\d?([-_. ]?)[A-Za-z]{{3}}\1{_YEAR}{_TIME}",
+        rf"(?<!(?i:filter).)(?<![A-Za-z])\d\d?([-_. ]?)[A-Za-z]{{3}}\1{_YEAR}{_TIME}",
         rf"\d\d([-_.])\d\d\1\d\d(?![-_.]\d\d(?!\d)){_TIME}",
         rf"\d{{6,}}{_TIME}",
         rf"{_YEAR}[-_.]\d\d\d?|^\d\d[-_.]{_YEAR}|{_YEAR}",

@@ -9,8 +9,8 @@ from hybridcli.archive import vocabulary as words
 from hybridcli.archive.names import made_of
 from hybridcli.archive.numbers import is_number
 from hybridcli.archive.places import called_notes
+from hybridcli.archive.spellings import kind_of_time
 from hybridcli.archive.table import NotReadings, Sheet
-from hybridcli.archive.times import kind_of_time
 from hybridcli.errors import HeadlossError
 
 Cells = list[list[str]]

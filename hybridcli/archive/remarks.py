@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from hybridcli.archive.clock import show
 from hybridcli.archive.ledger import Record
 from hybridcli.archive.names import identity, listed
+from hybridcli.archive.ticks import show
 from hybridcli.notes import Note
 
 REASONS = {

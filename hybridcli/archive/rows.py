@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridcli.archive.numbers import Floats
-from hybridcli.archive.times import Ints
+from hybridcli.archive.ticks import Ints
 
 
 class Rows(NamedTuple):

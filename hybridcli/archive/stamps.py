@@ -10,15 +10,15 @@ import pyarrow.compute as pc
 from hybridcli.archive import times
 from hybridcli.archive import vocabulary as words
 from hybridcli.archive.columns import Column
-from hybridcli.archive.dates import day_in_name
+from hybridcli.archive.dates import day_in_name, order_of_log
 from hybridcli.archive.names import phrases, squash
 from hybridcli.archive.numbers import NumberReader
 from hybridcli.archive.settings import ReadSettings
 from hybridcli.archive.table import Batch, Table
-from hybridcli.archive.times import DAY, NONE, Stamps
+from hybridcli.archive.ticks import DAY, HOUR, MINUTE, NONE, SECOND, Stamps
 from hybridcli.errors import HeadlossError
 
-_SIZES = {"hour": times.HOUR, "minute": times.MINUTE, "second": times.SECOND, "millisecond": 1000}
+_SIZES = {"hour": HOUR, "minute": MINUTE, "second": SECOND, "millisecond": 1000}
 
 
 @dataclass(frozen=True)
@@ -83,6 +83,12 @@ def find_times(table: Table, columns: list[Column], settings: ReadSettings) -> l
         starts = starts or [column for column in columns if _is_count(column)]
     found = [_around(start, columns, len(starts) == 1, settings) for start in starts]
     return found or _without_dates(table, columns)
+
+
+def starts_with_year(column: Column) -> bool:
+    """Whether ``25-May-06`` is followed by ``25-May-07``. Nothing else would put it in doubt."""
+    found = (re.match(r"\d\d\W[^\W\d]+\W\d\d\b", cell) for cell in column.sample)
+    return order_of_log({date[0] for date in found if date}) == "ymd"
 
 
 def _around(

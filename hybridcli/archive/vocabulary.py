@@ -86,7 +86,8 @@ GENERIC = _words("""
     data datalog log logs logger export exports exported reading readings trend trends history
     historian archive report values file dump backup copy new old final latest daily weekly
     monthly day week wk kw w month year q part chunk batch v rev sheet tabelle feuil hoja foglio
-    blad planilha лист table daten messwerte woche tag donnees datos to
+    blad planilha лист table daten messwerte woche tag donnees datos to first second half early late
+    before after corrected correction corrections fix fixed update
 """)
 """Words in the names of files and sheets that do not name a filter."""
 KEY = _words("""

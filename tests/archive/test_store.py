@@ -1,0 +1,259 @@
+"""An archive that grows, is corrected, is rotated and is moved."""
+
+import json
+import os
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from hybridcli.archive import delimited, packs
+from hybridcli.archive.settings import ReadSettings
+from hybridcli.archive.store import open_archive
+from hybridcli.errors import HeadlossError
+from tests.archive.helpers import Result, Runs, assert_holds, assert_same, long, plant, read, write
+
+PLANT = plant(rows=900)
+
+
+@pytest.fixture
+def runs(tmp_path):
+    return Runs(tmp_path / "store")
+
+
+@pytest.fixture
+def folder(tmp_path):
+    for n in range(3):
+        write(tmp_path / "exports" / f"week{n + 1}.csv", PLANT[300 * n : 300 * n + 300].to_csv())
+    return tmp_path / "exports"
+
+
+def test_only_new_and_changed_files_are_parsed(runs, folder):
+    first = runs.open(folder)
+    again = runs.open(folder)
+    assert (first.files_parsed, again.files_parsed) == (3, 0)
+    assert (again.state, again.notes) == (first.state, first.notes)
+    os.utime(folder / "week1.csv")
+    assert runs.open(folder).files_parsed == 0
+    write(folder / "week2.csv", (PLANT[300:600] + 1).to_csv())
+    assert runs.open(folder).files_parsed == 1
+    assert runs.open(folder, timezone="UTC").files_parsed == 3
+
+
+def test_a_fingerprint_follows_its_own_filter(runs, tmp_path):
+    for name in PLANT:
+        write(tmp_path / "a" / f"{name}.csv", PLANT[name].rename("headloss").to_csv())
+    before = runs.open(tmp_path / "a")
+    write(tmp_path / "a" / "F2.csv", (PLANT["F2"] + 1).rename("headloss").to_csv())
+    after = runs.open(tmp_path / "a")
+    assert after.fingerprint("F1") == before.fingerprint("F1")
+    assert after.fingerprint("F2") != before.fingerprint("F2")
+
+
+def test_rotated_files_keep_their_readings(runs, folder):
+    before = runs.open(folder).fingerprint("F1")
+    for path in sorted(folder.iterdir()):
+        path.unlink()
+        assert_holds(Result(runs.open(folder)), PLANT)
+    assert runs.open(folder / "*.csv").fingerprint("F1") == before
+    assert_holds(Result(runs.open(folder, timezone="UTC")), PLANT)
+
+
+def test_rotated_files_keep_their_unit_when_the_settings_change(runs, tmp_path):
+    path = write(tmp_path / "a" / "1.csv", PLANT.add_suffix(" (m)").to_csv())
+    runs.open(path.parent)
+    path.unlink()
+    assert runs.open(path.parent, timezone="UTC").unit == "m"
+    assert_holds(Result(runs.open(path.parent, unit="cm")), PLANT * 100)
+
+
+def test_a_file_no_longer_named_is_dropped(runs, folder):
+    runs.open(folder)
+    assert_holds(Result(runs.open(folder / "week[23].csv")), PLANT[300:])
+    assert_holds(Result(runs.open(folder, ignore=("week2*",))), PLANT.drop(PLANT.index[300:600]))
+
+
+def test_another_plant_is_not_mixed_with_vanished_readings(runs, folder, tmp_path):
+    runs.open(folder)
+    shutil.rmtree(folder)
+    other = write(tmp_path / "other" / "week1.csv", plant(seed=1).to_csv())
+    with pytest.raises(HeadlossError, match=r"-o.*--rebuild"):
+        runs.open(other.parent)
+
+
+def test_another_plant_replaces_one_that_is_still_on_disk(runs, folder, tmp_path):
+    runs.open(folder)
+    other = write(tmp_path / "other" / "week1.csv", plant(seed=1).to_csv())
+    assert_holds(Result(runs.open(other)), plant(seed=1))
+
+
+@pytest.mark.parametrize("move", [shutil.move, shutil.copytree])
+def test_a_moved_archive_keeps_its_history(runs, folder, tmp_path, move):
+    runs.open(folder)
+    (folder / "week1.csv").unlink()
+    before = runs.open(folder).fingerprint("F1")
+    move(folder, tmp_path / "elsewhere")
+    archive = runs.open(tmp_path / "elsewhere")
+    assert (archive.files_parsed, archive.fingerprint("F1")) == (0, before)
+    assert_holds(Result(runs.open(tmp_path / "elsewhere")), PLANT)
+
+
+def test_a_file_may_move_and_grow(runs, tmp_path):
+    runs.open(old := write(tmp_path / "a" / "log.csv", PLANT[:300].to_csv()))
+    old.unlink()
+    assert_holds(Result(runs.open(write(tmp_path / "b" / "log.csv", PLANT.to_csv()))), PLANT)
+
+
+def test_renaming_a_file_renames_its_filter(runs, tmp_path):
+    path = write(tmp_path / "a" / "F1.csv", PLANT["F1"].rename("headloss").to_csv())
+    runs.open(path.parent)
+    path.rename(path.with_name("F7.csv"))
+    assert runs.open(path.parent).filters == ("F7",)
+
+
+def test_a_rolling_export_keeps_what_rolled_out(runs, tmp_path):
+    for end in range(300, 901, 50):
+        path = write(tmp_path / "a" / "last_day.csv", PLANT[end - 300 : end].to_csv())
+        archive = runs.open(path)
+    assert_holds(Result(archive), PLANT)
+    assert not archive.notes
+    assert len(archive.stored) <= packs.MOST_PACKS
+    write(path, "")  # Caught just as the historian starts to write it.
+    assert_holds(Result(runs.open(path)), PLANT)
+    write(path, PLANT[700:800].to_csv())
+    assert_holds(Result(runs.open(path)), PLANT[:800])
+    assert_holds(Result(runs.open(path, timezone="UTC")), PLANT[:800])
+
+
+def test_a_half_written_line_is_read_once_it_is_whole(runs, tmp_path):
+    text = PLANT.to_csv(float_format="%.3f")
+    assert_holds(Result(runs.open(write(tmp_path / "a.csv", text[:-3]))), PLANT[:-1])
+    assert_holds(Result(runs.open(write(tmp_path / "a.csv", text))), PLANT)
+
+
+def test_the_later_file_wins_and_the_count_is_reported(runs, folder):
+    fixed = PLANT.copy()
+    fixed.iloc[10:13, 0] = 1.0
+    path = write(folder / "corrections.csv", fixed[5:20].to_csv())
+    later = path.stat().st_mtime + 3600
+    os.utime(path, (later, later))
+    for _ in range(2):
+        result = Result(runs.open(folder))
+        assert_holds(result, fixed)
+        assert "27 readings given twice; 3 readings in conflict" in result.notes
+
+
+def test_files_copied_together_go_by_name(tmp_path):
+    write(tmp_path / "week10.csv", PLANT[295:].to_csv())
+    write(tmp_path / "week9.csv", pd.concat([PLANT[:295], PLANT[295:300] + 1]).to_csv())
+    assert_holds(read(tmp_path), PLANT)
+
+
+def test_the_order_of_dates_is_kept_for_days_that_cannot_tell(runs, tmp_path):
+    wide = plant(rows=600, start="2025-05-31")
+    for n, (_, day) in enumerate(wide.groupby(wide.index.date)):
+        write(tmp_path / "a" / f"day{n}.csv", day.to_csv(date_format="%d/%m/%Y %H:%M"))
+        archive = runs.open(tmp_path / "a")
+    assert_holds(Result(archive), wide)
+    assert archive.dayfirst
+    write(tmp_path / "a" / "day9.csv", "timestamp,F1\n06/13/2025 00:00,1\n")
+    with pytest.raises(HeadlossError, match=r"day9.csv.*06/13/2025.*day first"):
+        runs.open(tmp_path / "a")
+
+
+@settings(max_examples=12)
+@given(
+    start=st.sampled_from(["2025-03-07", "2025-10-31", "2025-06-01"]),
+    spelling=st.sampled_from(["%Y-%m-%d %H:%M", "%d.%m.%Y %H:%M", "%m/%d/%y %I:%M %p"]),
+    shape=st.sampled_from(["wide", "long", "file per filter"]),
+    overlap=st.sampled_from([0, 7, 30]),
+    rotate=st.booleans(),
+)
+def test_day_by_day_ends_as_all_at_once(tmp_path_factory, start, spelling, shape, overlap, rotate):
+    root = tmp_path_factory.mktemp("feed")
+    true = plant(rows=96 * 4, start=f"{start} 07:00", every="15min")
+    wide = true.tz_localize("UTC").tz_convert("America/Denver").tz_localize(None)
+    runs = Runs(root / "store")
+    for at in range(0, len(wide), 96):
+        day, date = wide[max(at - overlap, 0) : at + 96], true.index[at].date()
+        files = {
+            "wide": {f"{date}.csv": day.reset_index()},
+            "long": {f"{date}.csv": long(day)},
+            "file per filter": {f"{f}_{date}.csv": day[f].rename("dp").reset_index() for f in day},
+        }[shape]
+        if rotate:
+            shutil.rmtree(root / "fed", ignore_errors=True)
+        for name, table in files.items():
+            for place in ("fed", "whole"):
+                write(root / place / name, table.to_csv(index=False, date_format=spelling))
+        archive = runs.open(root / "fed")
+    fed = Result(archive)
+    assert_same(fed, read(root / "whole"))
+    assert_holds(fed, wide, ["F1", "F2"])
+    assert (fed["F1"]["time"].diff()[1:] == pd.Timedelta("15min")).all()
+
+
+def test_small_blocks_and_buffers_change_nothing(tmp_path, monkeypatch):
+    path = write(tmp_path / "a.csv", long(PLANT).assign(note="a\nb").to_csv(index=False), "utf-16")
+    monkeypatch.setattr(delimited, "BLOCK_BYTES", 4001)
+    monkeypatch.setattr(packs, "BUFFERED_ROWS", 200)
+    result = read(path)
+    assert_holds(result, PLANT)
+    assert not result.notes
+
+
+def test_a_failed_run_leaves_the_store_and_the_state_alone(runs, folder, monkeypatch):
+    runs.open(folder)
+    state, stored = json.dumps(runs.state), {p: p.read_bytes() for p in runs.store.iterdir()}
+    monkeypatch.setattr(packs, "BUFFERED_ROWS", 10)
+    write(folder / "week4.csv", plant(start="2025-07-01").to_csv())
+    (folder / "week5.csv.gz").write_bytes(b"\x1f\x8b broken")
+    with pytest.raises(HeadlossError, match=r"week5\.csv\.gz"):
+        runs.open(folder)
+    assert json.dumps(runs.state) == state
+    assert {p: p.read_bytes() for p in runs.store.iterdir()} == stored
+
+
+def test_a_full_disk_is_not_blamed_on_the_archive(folder, monkeypatch):
+    def full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(OSError, match="No space"):
+        read(folder)
+
+
+def test_a_lost_store_is_rebuilt_only_if_nothing_is_lost_with_it(runs, folder):
+    runs.open(folder)
+    shutil.rmtree(runs.store)
+    assert_holds(Result(runs.open(folder)), PLANT)
+    (folder / "week1.csv").unlink()
+    next(runs.store.iterdir()).write_bytes(b"")
+    with pytest.raises(HeadlossError, match="--rebuild"):
+        runs.open(folder)
+
+
+@pytest.mark.parametrize(
+    ("state", "words"), [({"version": 99}, "newer"), ({"version": 1}, "damaged")]
+)
+def test_a_state_that_cannot_be_used(state, words, folder, tmp_path):
+    with pytest.raises(HeadlossError, match=words):
+        open_archive([str(folder)], ReadSettings(), tmp_path / "store", previous=state)
+
+
+def test_threads_may_share_an_archive(runs, folder):
+    archive = runs.open(folder)
+    with ThreadPoolExecutor(4) as pool:
+        tables = list(pool.map(archive.readings, archive.filters * 10))
+    for name, table in zip(archive.filters * 10, tables, strict=True):
+        assert table["headloss"].tolist() == PLANT[name].tolist()
+
+
+def test_progress_hears_of_each_file_parsed(folder, tmp_path):
+    heard = []
+    open_archive([str(folder)], ReadSettings(), tmp_path / "store", progress=heard.append)
+    assert [Path(path).name for path in heard] == ["week1.csv", "week2.csv", "week3.csv"]
