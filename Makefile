@@ -12,7 +12,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --e
 .PHONY: demo test lint bench lock
 
 demo: .venv/with-nothing
-	$(BIN)/headloss run sample_data/readings.csv --key sample_data/anomalies.csv
+	$(BIN)/headloss run --config configs/sample.toml
 
 test: .venv/with-test
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile

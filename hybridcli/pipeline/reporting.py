@@ -1,8 +1,9 @@
 """One method's results -> its ``report.html``."""
 
+from dataclasses import asdict
 from pathlib import Path
 
-from hybridcli import __version__
+from hybridcli.archive.settings import ReadSettings
 from hybridcli.detection.settings import DetectSettings
 from hybridcli.evaluation.score import Score
 from hybridcli.pipeline.alerts import all_notes
@@ -66,6 +67,7 @@ def _settings(results: Results, settings: DetectSettings) -> dict[str, str]:
     separation, plant = results.state["separation"], stored_plant(results)
     threshold = results.state["detections"][settings.method]["threshold"]
     given = separation["read_settings"] | separation["cycle_settings"]
+    defaults = asdict(ReadSettings())
     return {
         "Method": settings.fit_key(),
         "Threshold": f"{threshold:.3g} {separation['unit']}".strip(),
@@ -73,9 +75,12 @@ def _settings(results: Results, settings: DetectSettings) -> dict[str, str]:
         "Headloss against the paper's plant (u)": f"{plant.scale:.3g}",
         "Cycle length against the paper's plant (k)": f"{plant.stretch:.3g}",
         **{
-            name: ", ".join(value) if isinstance(value, list | tuple) else str(value)
+            "--" + name.replace("_", "-"): _spelled(value)
             for name, value in given.items()
-            if value not in (None, (), [])
+            if value not in (None, (), []) and value is not defaults.get(name)
         },
-        "headloss release": __version__,
     }
+
+
+def _spelled(value: object) -> str:
+    return ", ".join(value) if isinstance(value, list | tuple) else str(value)

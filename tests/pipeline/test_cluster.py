@@ -42,12 +42,13 @@ def test_a_cluster_gives_what_local_cores_give_though_a_worker_dies(
         yield advance
 
     monkeypatch.setattr(Console, "task", killing_midway)
-    headloss(*run, "-o", "wounded", "--scheduler", cluster.scheduler_address)
+    headloss(*run, "-o", "wounded", "--scheduler", cluster.scheduler_address, "--no-report")
     assert not victims
     assert tables_of("wounded") == tables_of("local")
 
 
 def test_a_worker_of_another_release_is_refused(small_plant, cluster, monkeypatch):
+    cluster.wait_for_workers(2, timeout=120)  # With one thread in all, joblib works locally.
     monkeypatch.setattr(fanout, "__version__", "0.0")
     done = headloss("run", "year.csv", "--scheduler", cluster.scheduler_address, status=1)
     assert "same release" in done.stderr

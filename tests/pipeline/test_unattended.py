@@ -83,9 +83,9 @@ def test_the_log_has_what_quiet_leaves_out_and_the_errors(small_plant):
 def test_it_runs_with_no_path_no_home_and_the_c_locale(small_plant):
     export(small_plant.readings.replace({"filter": {"F01": "Süd"}}), "exports/year.csv")
     bare = {"PATH": "", "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
-    done = spawn(*NIGHTLY, env=bare)
+    done = spawn(*NIGHTLY, env=bare, encoding="utf-8")
     assert (done.returncode, done.stderr) == (3, "")
-    assert "S\\xfcd" in done.stdout
+    assert "Süd" in done.stdout
     assert "Süd" in set(table("cycles.csv")["filter"])
 
 

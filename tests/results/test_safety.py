@@ -3,6 +3,7 @@ import itertools
 import json
 import os
 import shutil
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -25,13 +26,13 @@ def grown(empty_folder):
 
 def before_each_write(monkeypatch, action):
     """Call ``action`` before each step that makes something last."""
+
+    def hooked(step, *args):
+        action()
+        return step(*args)
+
     for name in ("fsync", "replace"):
-
-        def hooked(*args, step=getattr(os, name)):
-            action()
-            return step(*args)
-
-        monkeypatch.setattr(os, name, hooked)
+        monkeypatch.setattr(os, name, partial(hooked, getattr(os, name)))
 
 
 def test_a_kill_at_any_step_leaves_whole_files_and_the_alert(grown, monkeypatch):
