@@ -4,7 +4,7 @@ import math
 from statistics import fmean
 
 from hybridcli.detection.brief import lift_brief
-from hybridcli.detection.edges import NEIGHBOURS, Edge, find_edges, join, weigh
+from hybridcli.detection.edges import NEIGHBOURS, Edge, blend, find_edges, join, weigh
 from hybridcli.detection.findings import Change
 from hybridcli.detection.sawtooth import find_teeth, fold_ripple
 from hybridcli.detection.series import Outcome, Series
@@ -94,7 +94,7 @@ def _level_change(edge: Edge, back: Edge | None, fit: Decomposition, series: Ser
     if back is None:
         return Change("step", at, settled, edge.size, strength, low, high)
     # The way there and the way back are two looks at one depth.
-    depth = weigh(edge.first, back.last, (edge.weights - back.weights) / 2, fit)
+    depth = weigh(edge.first, back.last, blend((0.5, edge), (-0.5, back)), fit)
     strength = max(strength, _strength(depth.size, depth.error, len(series.y)))
     end = max(series.place(back.first, back.last, back.size, fit.trend)[0], settled + 1)
     kind = _excursion(edge.size, end - at)

@@ -1,15 +1,11 @@
 """The fit's columns -> edges: each one move of the headloss, however many readings it took."""
 
-import math
 from itertools import pairwise
 from typing import NamedTuple
 
-import numpy as np
-
 from hybridcli.detection.series import Series
-from hybridcli.models.auto import Decomposition, step_weights
+from hybridcli.models.auto import Decomposition, Weights, step_weights
 from hybridcli.models.auto_kernel import SLOPE
-from hybridcli.models.result import Floats
 
 NEIGHBOURS = 2
 _LONGEST_RAMP = 12
@@ -22,21 +18,29 @@ class Edge(NamedTuple):
     last: int
     size: float
     error: float
-    weights: Floats
+    weights: Weights
 
 
-def weigh(first: int, last: int, weights: Floats, fit: Decomposition) -> Edge:
-    variance = weights.dot(fit.covariance).dot(weights)
-    return Edge(first, last, float(weights.dot(fit.sizes)), math.sqrt(max(variance, 0.0)), weights)
+def weigh(first: int, last: int, weights: Weights, fit: Decomposition) -> Edge:
+    return Edge(first, last, *fit.estimate(weights), weights)
+
+
+def blend(*parts: tuple[float, Edge]) -> Weights:
+    """The weights of a sum of multiples of edges."""
+    weights: Weights = {}
+    for factor, edge in parts:
+        for a, weight in edge.weights.items():
+            weights[a] = weights.get(a, 0.0) + factor * weight
+    return weights
 
 
 def join(one: Edge, other: Edge, fit: Decomposition) -> Edge:
-    return weigh(one.first, max(one.last, other.last), one.weights + other.weights, fit)
+    return weigh(one.first, max(one.last, other.last), blend((1, one), (1, other)), fit)
 
 
 def find_edges(fit: Decomposition, series: Series) -> tuple[list[Edge], list[Edge]]:
     """The moves of level and the lasting changes of slope, each in order of time."""
-    steps = [weigh(at, at, w, fit) for at, w in step_weights(fit.columns, len(series.y)).items()]
+    steps = [weigh(at, at, w, fit) for at, w in step_weights(fit).items()]
     bends = []
     for group in _close_bends(fit, series):
         ramps, bend = _ramps(group, fit, series)
@@ -54,12 +58,10 @@ def find_edges(fit: Decomposition, series: Series) -> tuple[list[Edge], list[Edg
 
 
 def _close_bends(fit: Decomposition, series: Series) -> list[list[Edge]]:
-    n, reach = len(series.y), series.count(_LONGEST_RAMP, least=3)
+    reach = series.count(_LONGEST_RAMP, least=3)
     groups: list[list[Edge]] = []
-    for column, a in sorted((c, a) for a, c in enumerate(fit.columns.tolist()) if c // n == SLOPE):
-        weights = np.zeros(len(fit.columns))
-        weights[a] = 1
-        bend = weigh(column % n, column % n, weights, fit)
+    for at, a in sorted((at, a) for a, (kind, at) in enumerate(fit.places()) if kind == SLOPE):
+        bend = weigh(at, at, {a: 1.0}, fit)
         if groups and bend.first - groups[-1][-1].first <= reach:
             groups[-1].append(bend)
         else:
@@ -73,7 +75,7 @@ def _ramps(group: list[Edge], fit: Decomposition, series: Series) -> tuple[list[
     ramps, slope = [], group[0]
     for bend, following in pairwise(group):
         if abs(slope.size) > 2 * abs(lasting):
-            duration = series.t[following.first] - series.t[bend.first]
-            ramps.append(weigh(bend.first + 1, following.first, slope.weights * duration, fit))
+            duration = float(series.t[following.first] - series.t[bend.first])
+            ramps.append(weigh(bend.first + 1, following.first, blend((duration, slope)), fit))
         slope = join(slope, following, fit)
     return ramps, slope

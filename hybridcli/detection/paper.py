@@ -2,6 +2,8 @@
 
 import hashlib
 import math
+from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -19,15 +21,9 @@ _SLOPE_SHARE = 0.1
 
 def detect(series: Series, cycle_id: str, settings: DetectSettings) -> Outcome:
     """Every step away from the ends is a change. With an interval, it must exclude zero."""
-    options = Options(
-        scale=series.scale,
-        stretch=series.stretch,
-        slopes=settings.slopes,
-        chains=settings.chains,
-        draws=settings.draws,
-        burn_in=settings.burn_in,
-        seed=cycle_seed(settings.seed, cycle_id),
-    )
+    options = _options(series.scale, series.stretch, settings)
+    if settings.method == "bayes":
+        options = replace(options, seed=cycle_seed(settings.seed, cycle_id))
     fit = load(settings.method)(series.y, series.t, options)
     changes = _steps(series, fit) + _slopes(series, fit)
     band = None
@@ -35,6 +31,18 @@ def detect(series: Series, cycle_id: str, settings: DetectSettings) -> Outcome:
         band = fit.fitted_low, fit.fitted_high
     summary = fit.sigma, fit.edf, band, fit.rhat, fit.ess, fit.converged
     return Outcome(series, changes, fit.trend, fit.rough, *summary)
+
+
+@lru_cache(maxsize=64)
+def _options(scale: float, stretch: float, settings: DetectSettings) -> Options:
+    return Options(
+        scale=scale,
+        stretch=stretch,
+        slopes=settings.slopes,
+        chains=settings.chains,
+        draws=settings.draws,
+        burn_in=settings.burn_in,
+    )
 
 
 def cycle_seed(seed: int, cycle_id: str) -> int:
@@ -46,23 +54,20 @@ def cycle_seed(seed: int, cycle_id: str) -> int:
 def _steps(series: Series, fit: Fit) -> list[Change]:
     inside = series.inside()
     steps = fit.steps if series.width == 1 else _rejoined(fit.steps)
-    sizes = np.abs(steps[inside.start - 1 : inside.stop - 1])
-    strengths = sizes
-    if fit.steps_low is not None and fit.steps_high is not None:
-        sure = (fit.steps_low > 0) | (fit.steps_high < 0)
-        strengths = sizes * sure[inside.start - 1 : inside.stop - 1]
-    kept = sizes > _SMALL * series.scale
-    kept[np.argsort(-strengths, kind="stable")[:_SMALL_KEPT]] = True
-    kept &= strengths > 0
-    kept[sizes.argmax()] = sizes.max() > 0
+    found = []
+    for j in steps.nonzero()[0].tolist():
+        if j + 1 in inside:
+            size, low, high = steps.item(j), math.nan, math.nan
+            if fit.steps_low is not None and fit.steps_high is not None:
+                low, high = fit.steps_low.item(j), fit.steps_high.item(j)
+            strength = 0.0 if low <= 0 <= high else abs(size)
+            found.append((strength, abs(size), j, size, low, high))
     changes = []
-    for i in np.flatnonzero(kept).tolist():
-        j = inside.start - 1 + i
-        size, low, high = float(steps[j]), math.nan, math.nan
-        if fit.steps_low is not None and fit.steps_high is not None:
-            low, high = (end[j] + size - fit.steps[j] for end in (fit.steps_low, fit.steps_high))
-        at, settled = series.place(j + 1, j + 1, size, fit.trend)
-        changes.append(Change("step", at, settled, size, float(strengths[i]), low, high))
+    for rank, (strength, extent, j, size, low, high) in enumerate(sorted(found, reverse=True)):
+        if rank < _SMALL_KEPT or extent > _SMALL * series.scale:
+            at, settled = series.place(j + 1, j + 1, size, fit.trend)
+            joined = size - fit.steps.item(j)
+            changes.append(Change("step", at, settled, size, strength, low + joined, high + joined))
     return changes
 
 

@@ -1,7 +1,7 @@
 """Tells a small regular sawtooth from the events in the same cycle."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 from statistics import median
 
 from hybridcli.detection.edges import Edge
@@ -51,8 +51,10 @@ def _teeth(edges: list[Edge], series: Series) -> list[Edge]:
     times = [float(series.t[edge.first]) for edge in alike]
     shortest = series.count(_SHORTEST_BEAT, least=4)
     periods = sorted({b - a for a, b in pairwise(times) if b - a >= shortest})
-    beats = [_on_beat(times, start, period) for period in periods for start in (0, 1)]
-    beat = max(reversed(beats), key=len, default=[])
+    beat: list[int] = []
+    for start, period in product((0, 1), periods):
+        if len(beat) < len(times) - start:
+            beat = max(beat, _on_beat(times, start, period), key=len)
     teeth = [alike[i] for i in beat]
     enough = len(teeth) > _FEWEST_TEETH or (len(teeth) == _FEWEST_TEETH and _fill(*teeth, series))
     return teeth if enough and len(teeth) > len(alike) / 2 else []

@@ -11,6 +11,9 @@ from hybridcli.models.result import Fit, Floats, Options, ramps
 
 Z95 = 1.96
 
+Weights = dict[int, float]
+"""Weights on a few of a decomposition's sizes, by position."""
+
 _FEWEST = 4
 # The search holds a row of numbers per change, so a long series goes through in blocks.
 _BLOCK, _OVERLAP = 2400, 200
@@ -27,6 +30,19 @@ class Decomposition(NamedTuple):
     sigma: float
     edf: float
     omega: float
+
+    def places(self) -> list[tuple[int, int]]:
+        """Each change's kind and reading."""
+        return [divmod(column, len(self.trend)) for column in self.columns.tolist()]
+
+    def estimate(self, weights: Weights) -> tuple[float, float]:
+        """A weighted sum of the sizes, and its standard error."""
+        size = variance = 0.0
+        for a, weight in weights.items():
+            size += weight * self.sizes.item(a)
+            for b, other in weights.items():
+                variance += weight * other * self.covariance.item(a, b)
+        return size, math.sqrt(max(variance, 0.0))
 
 
 def decompose(y: Floats, t: Floats, quantum: float, penalty: float) -> Decomposition:
@@ -48,18 +64,18 @@ def fit_auto(y: Floats, t: Floats, options: Options) -> Fit:
     """
     n = len(y)
     penalty = 2 * math.log(n) + 12
-    fitted, steps, variances, slopes = np.empty(n), np.zeros(n), np.zeros(n), np.zeros(n)
+    fitted, steps, errors, slopes = np.empty(n), np.zeros(n), np.zeros(n), np.zeros(n)
     squares = edf = log_omega = 0.0
     for start, first, stop, part in _blocks(y, t, penalty):
         own = slice(first - start, stop - start)
         fitted[first:stop] = (part.trend + part.rough)[own]
-        for whole, values in zip((steps, variances, slopes), _by_reading(part), strict=True):
+        for whole, values in zip((steps, errors, slopes), _by_reading(part), strict=True):
             whole[first:stop] = values[own]
         squares += part.sigma**2 * (stop - first)
         edf += part.edf * (stop - first) / len(part.trend)
         log_omega += math.log(part.omega) * (stop - first)
     rough = np.cumsum(steps) + ramps(slopes, t)
-    margin = Z95 * np.sqrt(variances[1:])
+    margin = Z95 * errors[1:]
     return Fit(
         trend=fitted - rough,
         rough=rough,
@@ -74,28 +90,26 @@ def fit_auto(y: Floats, t: Floats, options: Options) -> Fit:
     )
 
 
-def step_weights(columns: Ints, n: int) -> dict[int, Floats]:
-    """The step into each reading that has one, as weights on the columns' sizes."""
-    weights: dict[int, Floats] = {}
-    for a, column in enumerate(columns.tolist()):
-        kind, at = divmod(column, n)
+def step_weights(part: Decomposition) -> dict[int, Weights]:
+    """The step into each reading that has one."""
+    steps: dict[int, Weights] = {}
+    for a, (kind, at) in enumerate(part.places()):
         if kind != SLOPE:
-            weights.setdefault(at, np.zeros(len(columns)))[a] += 1
+            steps.setdefault(at, {})[a] = 1.0
         if kind == SPIKE:
-            weights.setdefault(at + 1, np.zeros(len(columns)))[a] -= 1
-    return weights
+            steps.setdefault(at + 1, {})[a] = -1.0
+    return steps
 
 
 def _by_reading(part: Decomposition) -> tuple[Floats, Floats, Floats]:
-    """The step into each reading, its variance, and the change of slope there."""
-    n = len(part.trend)
-    steps, variances, slopes = np.zeros((3, n))
-    for at, weights in step_weights(part.columns, n).items():
-        steps[at] = weights @ part.sizes
-        variances[at] = max(weights @ part.covariance @ weights, 0.0)
-    bends = part.columns // n == SLOPE
-    slopes[part.columns[bends] % n] = part.sizes[bends]
-    return steps, variances, slopes
+    """The step into each reading, its standard error, and the change of slope there."""
+    steps, errors, slopes = np.zeros((3, len(part.trend)))
+    for at, weights in step_weights(part).items():
+        steps[at], errors[at] = part.estimate(weights)
+    for size, (kind, at) in zip(part.sizes, part.places(), strict=True):
+        if kind == SLOPE:
+            slopes[at] = size
+    return steps, errors, slopes
 
 
 def _blocks(y: Floats, t: Floats, penalty: float) -> Iterator[tuple[int, int, int, Decomposition]]:

@@ -55,6 +55,7 @@ _SHAPE_COST, _GROWTH_COST, _SETTLING_COST = 1.0, 5.0, 3.0
 _SLOPE_DISCOUNT = 6.0
 _ROUNDING_STEP = 1.25
 _COLLINEAR = 1e-8
+_MOST_COLUMNS, _MOST_TRIED, _FARTHEST_MOVE = 150, 12, 20
 
 # What _tune tries: a change of stiffness, a new shape or -1, changes of growth and of settling.
 # Correlated noise or a supple start explain what a supple trend does, so they also trade places.
@@ -62,8 +63,10 @@ _MOVES = np.array(
     [(by, -1, 0, 0) for by in (0, -1, 1)]
     + [(0, -1, by, 0) for by in (-1, 1, -2, 2)]
     + [(0, -1, 0, -1), (0, -1, 0, 1), (1, -1, 0, 2)]
-    + [(by, shape, 0, 0) for by in (0, 2) for shape in range(len(SHAPES))]
+    + [(by, shape, 0, 0) for shape in range(len(SHAPES)) for by in (0, 2)]
 )
+_NUDGES = len(_MOVES) - 2 * len(SHAPES)
+"""The first moves, which are repeated until none helps. Each shape gets one try."""
 
 _inner = kernel(no_cpython_wrapper=True, no_cfunc_wrapper=True, fastmath={"contract"})
 
@@ -222,14 +225,19 @@ def _tune(problem: Problem, model: Model) -> Noise:
     for column in model.columns:
         free[column] = VAGUE
     best, lowest = model.noise, np.inf
-    move = last_gain = 0
-    while move - last_gain < len(_MOVES):
-        trial = _neighbour(best, move % len(_MOVES), problem.stiffest)
-        if move == 0 or not _same_noise(trial, best):
+    previous, move, last_gain = best, 0, 0
+    while move < max(len(_MOVES), last_gain + _NUDGES):
+        trial = _neighbour(best, move if move < len(_MOVES) else move % _NUDGES, problem.stiffest)
+        if move == 0 or not (_same_noise(trial, best) or _same_noise(trial, previous)):
+            previous = trial
             logdet, sse = _filter(rest, problem.t, trial, free, gains)
             deviance = _deviance(logdet, sse, n - 2 - len(model.columns), trial, problem.floor)
             if deviance < lowest - 0.01:
-                best, lowest, last_gain = trial, deviance, move
+                best, lowest, last_gain = (
+                    trial,
+                    deviance,
+                    max(move, len(_MOVES) * (move >= _NUDGES)),
+                )
                 if move:
                     continue
         move += 1
@@ -330,17 +338,23 @@ def _eliminate(table: Tableau, k: int, a: int, sign: float) -> None:
 def _best(table: Tableau, instead_of: int, rounding: float, to_beat: float) -> int:
     """The candidate that gains most and more than ``to_beat``, or -1.
 
-    ``instead_of`` is the chosen column that it would replace, or -1.
+    ``instead_of`` is the chosen column that it would replace, and must lie near, or -1.
     """
-    _, beta, inverse, loadings, score, norm, least = table
-    best, sized = -1, len(score) // 3 * SLOPE
-    for j in range(len(score)):
-        s, d = score[j], norm[j]
-        if instead_of >= 0:
-            share = loadings[instead_of, j] / inverse[instead_of, instead_of]
-            s, d = s + share * beta[instead_of], d + share * loadings[instead_of, j]
-        if s * s > to_beat * d and d > least[j] and (j >= sized or abs(s) > rounding * d):
-            best, to_beat = j, s * s / d
+    columns, beta, inverse, loadings, score, norm, least = table
+    n = len(score) // 3
+    best, first, stop, size, precision = -1, 0, n, 0.0, 0.0
+    if instead_of >= 0:
+        at = columns[instead_of] % n
+        first, stop = max(at - _FARTHEST_MOVE, 0), min(at + _FARTHEST_MOVE + 1, n)
+        size, precision = beta[instead_of], 1.0 / inverse[instead_of, instead_of]
+    for kind in range(3):
+        for j in range(kind * n + first, kind * n + stop):
+            s, d = score[j], norm[j]
+            if instead_of >= 0:
+                share = loadings[instead_of, j] * precision
+                s, d = s + share * size, d + share * loadings[instead_of, j]
+            if s * s > to_beat * d and d > least[j] and (kind == SLOPE or abs(s) > rounding * d):
+                best, to_beat = j, s * s / d
     return best
 
 
@@ -358,9 +372,9 @@ def _weakest(table: Tableau, k: int, rounding: float) -> tuple[int, float]:
 
 
 @_inner
-def _tableau(problem: Problem, gains: Floats, slopes: bool) -> Tableau:
+def _tableau(problem: Problem, gains: Floats, room: int, slopes: bool) -> Tableau:
     n = len(problem.y)
-    room = min(max((n - 3) // 3, 1), 150)
+    room = min(max((n - 3) // 3, 1), room, _MOST_COLUMNS)
     norm = _norms(problem.t, gains)[: 3 * n]
     least = np.empty(3 * n)
     for j in range(3 * n):
@@ -375,15 +389,17 @@ def _tableau(problem: Problem, gains: Floats, slopes: bool) -> Tableau:
 
 
 @_inner
-def _select(problem: Problem, noise: Noise, start: Ints, known: float, slopes: bool) -> Model:
+def _select(
+    problem: Problem, noise: Noise, start: Ints, known: float, room: int, slopes: bool
+) -> Model:
     """Drop, add and move columns until no single move lowers the cost.
 
-    A ``known`` sigma^2 above zero stands in for the estimate.
+    A ``known`` sigma^2 above zero stands in for the estimate. At most ``room`` columns are added.
     """
     n, t, rounding = len(problem.y), problem.t, _ROUNDING_STEP * problem.quantum
     gains = np.empty((n, 7))
     logdet, sse = _filter(problem.y, t, noise, np.zeros(3 * n), gains)
-    table, k = _tableau(problem, gains, slopes), 0
+    table, k = _tableau(problem, gains, len(start) + room, slopes), 0
     for column in start:
         if table.norm[column] > table.least[column]:
             sse, k = sse - _enter(table, k, column, t, gains), k + 1
@@ -430,7 +446,10 @@ def _same_columns(one: Model, other: Model) -> bool:
 def _settle(problem: Problem, model: Model) -> Model:
     """Fit V to the columns and the columns to V, until they agree."""
     for _ in range(5):
-        previous, model = model, _select(problem, _tune(problem, model), model.columns, 0.0, True)
+        previous, model = (
+            model,
+            _select(problem, _tune(problem, model), model.columns, 0.0, 2 * _MOST_TRIED, True),
+        )
         if _same_columns(previous, model):
             break
     return model
@@ -460,7 +479,9 @@ def _search(problem: Problem) -> Model:
     # for a random walk, under which only plain jumps stand out, and its size from the calm parts.
     calm = max(_calm_variance(problem.y, problem.t), problem.floor)
     walk = 2.0 * calm / (1.0 - SHAPES[_WANDERING, 0] ** 2)
-    best = _select(problem, Noise(6, _WANDERING, 0, 0), np.empty(0, np.int64), walk, False)
+    best = _select(
+        problem, Noise(6, _WANDERING, 0, 0), np.empty(0, np.int64), walk, _MOST_COLUMNS, False
+    )
     best = _settle(problem, best)
     # Small changes hide in a supple trend or in correlated noise: look again without each.
     for attempt in range(3):
@@ -473,7 +494,7 @@ def _search(problem: Problem) -> Model:
             if best.sse < 4.0 * calm * len(problem.y) and stiffness > 2:
                 break
             known = calm
-        rival = _select(problem, bold, best.columns, known, True)
+        rival = _select(problem, bold, best.columns, known, _MOST_TRIED, True)
         if not _same_columns(rival, best):
             rival = _settle(problem, rival)
             if rival.cost < best.cost:
