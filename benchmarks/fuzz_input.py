@@ -31,11 +31,11 @@ from tests.archive.layouts import LAYOUTS, REFUSALS
 
 SLOW_SECONDS = 3
 SCRAPS = [
-    *(text.encode() for text in ' , ; \t | " "" \n \r \0 - . : / ( ) [ ] % $ # ² ٣ İ ß 年'.split(" ")),
+    *(mark.encode() for mark in ' ,;\t|"\n\r\0-.:/()[]%$#²٣İß年\ufeff'),
     *b"nan inf -9999 1e999 0 00 24:00 99:99 AM Z +25:00 31/02/2025 0001-01-01 9999-12-31".split(),
     *b"time date filter flow status quality unit value headloss F1 ft sep= Bad".split(),
-    b" ", b"9" * 30, b"\xff", b"\xef\xbb\xbf", b"\xff\xfe", b"2025-11-02 01:30:00",
-]  # fmt: skip
+    *(b"", b"9" * 30, b"\xff", b"\xff\xfe", b"2025-11-02 01:30:00"),
+]
 SETTINGS = [
     {"dayfirst": True},
     {"yearfirst": True},

@@ -31,7 +31,7 @@ _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 def open_sheets(path: Path, label: str, settings: ReadSettings) -> Iterator[Sheet]:
     """Every sheet in a file. Use them inside :func:`reading`, since they are read on demand."""
-    return _open(Source(label, path, partial(path.open, "rb")), settings)
+    return _open(Source(label, path, lambda: path.open("rb")), settings)
 
 
 @contextmanager

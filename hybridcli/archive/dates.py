@@ -129,16 +129,16 @@ def possible_orders(texts: Iterable[str]) -> list[str]:
     return [order for order in ORDERS if valid[order] == max(valid.values())]
 
 
-def order_of_log(texts: Collection[str], named_days: Collection[int] = ()) -> str | None:
+def order_of_log(texts: Collection[str], expected: Collection[int] = ()) -> str | None:
     """The order of the dates of a continuous log, or None if more than one fits.
 
     Such a log runs from each day into the next; read the wrong way, it leaps a month at every
-    midnight. ``named_days`` are the days in the names of its files.
+    midnight. ``expected`` are days that it is expected to have.
     """
     orders = possible_orders(texts)
     days = {order: {getattr(read_date(text), order) for text in texts} - {None} for order in orders}
     support = {
-        order: sum((day + 1 in days[order]) + (day in named_days) for day in days[order])
+        order: sum((day + 1 in days[order]) + (day in expected) for day in days[order])
         for order in orders
     }
     best = [order for order in orders if support[order] == max(support.values())]

@@ -55,6 +55,10 @@ def root_of(source: str) -> Path:
     return path
 
 
+def names_file(source: str) -> bool:
+    return _expand(source).is_file()
+
+
 def has_data_suffix(name: str) -> bool:
     return bool(_DATA.search(name)) and not name.startswith("~$")  # Office's lock files
 

@@ -110,7 +110,8 @@ def _each(cells: pa.Array, judge: Callable[[str], float]) -> Floats:
 def _code(text: str) -> str:
     """One spelling for ``1``, ``1.0`` and ``0x01``, and for ``In Service`` and ``IN_SERVICE``."""
     try:
-        return f"{int(text, 16) if text.lower().startswith('0x') else float(text.replace(',', '.')):.10g}"
+        number = int(text, 16) if text.lower().startswith("0x") else float(text.replace(",", "."))
+        return f"{number:.10g}"
     except (ValueError, OverflowError):
         return squash(text[:100])
 

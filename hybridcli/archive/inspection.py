@@ -80,7 +80,8 @@ class Inspection:
         for how, tables in alike.items():
             for table in tables[:20]:
                 dropped = f"; drops {in_words(table.dropped)}" if table.dropped else ""
-                yield f"{table.file}: {table.readings:,} readings, {table.first} to {table.last}{dropped}"
+                span = f"{table.first} to {table.last}"
+                yield f"{table.file}: {table.readings:,} readings, {span}{dropped}"
             if len(tables) > 20:
                 yield f"and {len(tables) - 20:,} more like these (--json lists them all)"
             yield from how
@@ -128,13 +129,13 @@ def _summarise(extraction: Extraction) -> TableSummary:
         headloss=layout.used_for("headloss"),
         flow=layout.used_for("flow"),
         on=layout.used_for("on"),
-        unused=[name for name, channels in layout.roles.items() if not channels],
+        unused=layout.unused(),
         first=show(extraction.first),
         last=show(extraction.last),
         readings=sum(
             n for channel, n in extraction.counts.items() if channel.quantity == "headloss"
         ),
-        dropped=dict(extraction.dropped),
+        dropped=dict(extraction.losses.dropped),
     )
 
 

@@ -64,7 +64,8 @@ def _holds_labels(column: Column, settings: ReadSettings) -> bool:
         return False
     if column.kind == "number":
         whole = (re.fullmatch(r"\d+(\.0)?", cell) or not is_number(cell) for cell in column.sample)
-        return all(whole) and (names_filter(column) or _names_tag(column))
+        few = len(set(column.sample)) < len(column.sample) / 2  # Filters 1.1 and 1.2
+        return (all(whole) or few) and (names_filter(column) or _names_tag(column))
     remark = phrases(column.title, words.KEY)
     return column.kind == "text" and not remark and not looks_like_filter(column.title)
 

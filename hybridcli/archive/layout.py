@@ -37,6 +37,9 @@ class Layout:
     roles: dict[str, list[Channel]] = field(default_factory=dict)
     """For each column or tag that might have been used, what it was used for."""
 
+    def unused(self) -> list[str]:
+        return [name for name, found in self.roles.items() if not found]
+
     def used_for(self, quantity: str) -> list[str]:
         return [
             name for name, found in self.roles.items() if found and found[0].quantity == quantity

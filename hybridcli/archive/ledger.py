@@ -1,18 +1,14 @@
-"""Which files have been read, and which of them must be read again. This is a stored format."""
+"""Which files have been read, and what they gave. This is a stored format."""
 
 import hashlib
 import json
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
-from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from hybridcli.archive.dates import day_in_name
 from hybridcli.archive.files import natural
 from hybridcli.archive.learned import Learned
-from hybridcli.archive.places import is_dated, place_name, place_quantity
 from hybridcli.archive.settings import ReadSettings
 from hybridcli.errors import HeadlossError
 
@@ -45,21 +41,18 @@ class Record:
     settings: str
     parts: list[Part] = field(default_factory=list)
     dropped: dict[str, int] = field(default_factory=dict)
-    skipped: list[tuple[str, bool]] = field(default_factory=list)
+    skipped: dict[str, bool] = field(default_factory=dict)
     """Why tables gave no readings, and whether that deserves a warning."""
     silent: list[str] = field(default_factory=list)
     """Filters that it names but has no reading of."""
     remarks: list[str] = field(default_factory=list)
 
-    def succeed(self, old: "Record") -> None:
-        """Keep what the old file held from before this one's first time."""
-        if old.digest == self.digest:
-            kept = [part for part in old.parts if part.until is not None]
-        else:
-            start = min((part.first for part in self.parts), default=FOREVER)
-            kept = [part for part in old.parts if part.first < start]
-            for part in kept:
-                part.until = min(start, part.last + 1, part.until or FOREVER)
+    def succeed(self, old: "Record", contains: bool) -> None:
+        """Keep what the old file held before this one's first time, unless this ``contains`` it."""
+        start = min((part.first for part in self.parts), default=FOREVER)
+        kept = [part for part in old.parts if part.first < start and (part.until or not contains)]
+        for part in kept:
+            part.until = min(start, part.last + 1, part.until or FOREVER)
         self.parts = kept + self.parts
 
 
@@ -101,15 +94,8 @@ class Ledger:
             ) from None
 
     def state(self) -> dict[str, Any]:
-        def plain(record: Any) -> dict[str, Any]:
-            return {
-                name: value
-                for name, value in vars(record).items()
-                if value not in (None, [], {}) and value is not False
-            }
-
         files = {
-            path: {**plain(record), "parts": [plain(part) for part in record.parts]}
+            path: {**_plain(record), "parts": [_plain(part) for part in record.parts]}
             for path, record in self.files.items()
         }
         return {"version": VERSION, **vars(self), "learned": asdict(self.learned), "files": files}
@@ -144,50 +130,6 @@ class Ledger:
             for part in record.parts
         }
 
-    def reconcile(self, paths: Sequence[Path], roots: Sequence[Path]) -> None:
-        """Follow the files that have moved, and forget those that are no longer asked for."""
-        present = set(map(str, paths))
-        absent = [name for name in self.files if name not in present]
-        moves = self._follow([path for path in paths if str(path) not in self.files], absent)
-        for name in absent:
-            record = self.files.pop(name, None)
-            if record is None or not record.parts or Path(name).exists():
-                continue
-            path = Path(name)
-            if not _within(path, roots):
-                moved = (
-                    new / path.relative_to(old) for old, new in moves if path.is_relative_to(old)
-                )
-                path = next(moved, path)
-                if path == Path(name):
-                    raise HeadlossError(
-                        f"The results folder holds readings from {path.parent}, whose files are "
-                        "gone, and this archive lies elsewhere. Give another results folder with "
-                        "-o, or drop those readings with --rebuild."
-                    )
-            self.files[
-                _vacant(str(path), present | self.files.keys()) if path != Path(name) else name
-            ] = record
-
-    def _follow(self, new: Sequence[Path], absent: Sequence[str]) -> set[tuple[Path, Path]]:
-        """Hand records on to new paths with the same content. Gives the folders that moved."""
-        by_size, by_name = defaultdict(list), defaultdict(list)
-        for name in absent:
-            by_size[self.files[name].size].append(name)
-            by_name[Path(name).name].append(name)
-        moves = set()
-        for path in new:
-            size, hashed = path.stat().st_size, cache(partial(digest, path))
-            for name in (*by_name[path.name], *by_size[size]):  # A namesake may have grown since.
-                record = self.files.get(name)
-                if record and 0 < record.size <= size and hashed(record.size) == record.digest:
-                    self.files[str(path)] = self.files.pop(name)
-                    if _meaning(path) != _meaning(Path(name)):
-                        record.settings = ""
-                    moves.add(_moved_folders(Path(name).parent, path.parent))
-                    break
-        return moves
-
 
 def settings_key(settings: ReadSettings) -> str:
     """Settings at their defaults are left out, so that a new setting does not change the key."""
@@ -210,29 +152,9 @@ def digest(path: Path, size: int) -> str:
     return hashed.hexdigest()[:16]
 
 
-def _meaning(path: Path) -> object:
-    """What a file's path contributes to its readings."""
-    partitions = [part for part in path.parent.parts if "=" in part]
-    return (
-        place_name(path, "", "", None),
-        place_quantity(path, ""),
-        day_in_name(path.name),
-        partitions,
-    )
-
-
-def _moved_folders(old: Path, new: Path) -> tuple[Path, Path]:
-    while old.name and old.name == new.name and is_dated(old.name):
-        old, new = old.parent, new.parent
-    return old, new
-
-
-def _within(path: Path, roots: Sequence[Path]) -> bool:
-    """Folders named for a year or a month are shelves of the archive above them."""
-    return any(path.is_relative_to(_moved_folders(root, root)[0]) for root in roots)
-
-
-def _vacant(name: str, taken: set[str]) -> str:
-    while name in taken:
-        name += "~"
-    return name
+def _plain(record: Record | Part) -> dict[str, Any]:
+    """Without the fields that are at their defaults."""
+    fields = vars(record).items()
+    return {
+        name: value for name, value in fields if value not in (None, [], {}) and value is not False
+    }

@@ -1,5 +1,6 @@
 """One filter's rows from every file -> its table of readings."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -69,7 +70,7 @@ def readings_table(
     }
     for quantity, rows in others.items():
         if not np.isnan(rows.values).all():
-            spans = [origins[part] for part in np.flatnonzero(np.bincount(rows.part))]
+            spans = [origins[part] for part in np.flatnonzero(np.bincount(rows.part)).tolist()]
             columns[quantity] = _at_readings(merge(rows, clock), merged, spans)
     return pd.DataFrame(columns)
 
@@ -97,23 +98,22 @@ def _at_readings(other: Merged, headloss: Merged, spans: Sequence[Origin]) -> Fl
 def _check_one_series(rows: Rows, clashes: Ints, origins: Sequence[Origin]) -> None:
     """Corrections change some readings. Two filters taken for one differ nearly everywhere."""
     sizes = np.bincount(rows.part)
-    apart = np.abs(rows.values[clashes] - rows.values[clashes + 1]) > 0.02 * np.ptp(rows.values)
-    for members, within in ((clashes, True), (clashes[apart], False)):
-        pairs, counts = np.unique(
-            [rows.part[members], rows.part[members + 1]], axis=1, return_counts=True
-        )
-        for (one, other), count in zip(pairs.T, counts, strict=True):
-            first, second = origins[one], origins[other]
-            if within and one == other and count > max(0.25 * sizes[one], 10):
-                example = show(rows.clock[members[rows.part[members] == one][0]])
-                raise HeadlossError(
-                    f"{first.label} has different readings for the same time, {count:,} times from "
-                    f"{example} on. Name the column that tells them apart with --filter-column, or "
-                    "export the times in full."
-                )
-            lone = one != other and first.lone and second.lone
-            if not within and lone and count > max(0.5 * max(sizes[one], sizes[other]), 10):
-                raise HeadlossError(
-                    f"{first.label} and {second.label} give different readings for the same times. If "
-                    "they are different filters, name them as filter_1.csv or give --filter-pattern."
-                )
+    earlier, later = rows.part[clashes], rows.part[clashes + 1]
+    for part, count in Counter(earlier[earlier == later].tolist()).items():
+        if count > max(0.25 * sizes[part], 10):
+            start = show(rows.clock[clashes[earlier == part][0]])
+            raise HeadlossError(
+                f"{origins[part].label} has different readings for the same time, {count:,} times "
+                f"from {start} on. Name the column that tells them apart with --filter-column, or "
+                "export the times in full."
+            )
+    far = np.abs(rows.values[clashes] - rows.values[clashes + 1]) > 0.02 * np.ptp(rows.values)
+    pairs = Counter(zip(earlier[far].tolist(), later[far].tolist(), strict=True))
+    for (one, other), count in pairs.items():
+        lone = origins[one].lone and origins[other].lone
+        if lone and count > max(0.5 * sizes[one], 0.5 * sizes[other], 10):
+            raise HeadlossError(
+                f"{origins[one].label} and {origins[other].label} give different readings for the "
+                "same times. If they are different filters, name them as filter_1.csv or give "
+                "--filter-pattern."
+            )

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from hybridcli.archive import vocabulary as words
@@ -116,7 +117,7 @@ def looks_like_filter(text: str) -> bool:
 def filter_in(text: str) -> str:
     """The one filter that a longer text names, or ""."""
     parts = tokens(text)
-    pairs = (text[a.start : b.end] for a, b in zip(parts, parts[1:], strict=False))
+    pairs = (text[a.start : b.end] for a, b in pairwise(parts))
     found = {pair for pair in pairs if looks_like_filter(pair)}
     return found.pop() if len(found) == 1 else ""
 
@@ -168,9 +169,10 @@ def _quantity(text: str, unit: str) -> tuple[str, list[Token]]:
 
     headloss, flow, status = find(words.HEADLOSS), find(words.FLOW), find(words.STATUS)
     other = find(words.OTHER)
-    if quality := find(words.QUALITY) or (status if headloss or flow else []):
-        if max(part.end for part in quality) >= max((p.end for p in headloss + flow), default=0):
-            return "quality", [*quality, *headloss, *flow]
+    quality = find(words.QUALITY) or (status if headloss or flow else [])
+    # "LOH.Quality" is a quality, but "Water quality/F1/LOH" is a headloss.
+    if quality and all(part.end <= quality[-1].end for part in headloss + flow):
+        return "quality", [*quality, *headloss, *flow]
     if find(words.ABOUT):
         return "other", []
     if headloss:

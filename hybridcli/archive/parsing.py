@@ -20,7 +20,7 @@ from hybridcli.archive.roles import Context, Undecided
 from hybridcli.archive.rows import Rows
 from hybridcli.archive.settings import ReadSettings
 from hybridcli.archive.table import NotReadings
-from hybridcli.archive.ticks import NONE
+from hybridcli.archive.ticks import DAY, NONE
 from hybridcli.archive.times import date_texts
 
 
@@ -55,7 +55,8 @@ class Parser:
                 raise
             record = self._read(path)
         if old := self.ledger.files.get(str(path)):
-            record.succeed(old)
+            with reading(self.labels[path]):
+                record.succeed(old, contains=old.size > 0 and digest(path, old.size) == old.digest)
         self.ledger.files[str(path)] = record
 
     def _read(self, path: Path) -> Record:
@@ -71,12 +72,12 @@ class Parser:
                 with reading(context.table.label):
                     extraction = Extraction(context)
             except NotReadings as error:
-                record.skipped.append((str(error), error.warning))
+                record.skipped[str(error)] = error.warning
                 continue
             self._store(extraction, record)
-            dropped += extraction.dropped
+            dropped += extraction.losses.dropped
         if not record.parts and not record.skipped:
-            record.skipped.append((f"{label}: there is no table in it.", False))
+            record.skipped[f"{label}: there is no table in it."] = False
         record.dropped = dict(dropped)
         return record
 
@@ -87,7 +88,7 @@ class Parser:
                     yield Context(find_table(sheet), self.settings, self.ledger.learned)
                 except NotReadings as error:
                     if record:
-                        record.skipped.append((str(error), error.warning))
+                        record.skipped[str(error)] = error.warning
 
     def _store(self, extraction: Extraction, record: Record) -> None:
         part, learned = self.ledger.next_part, self.ledger.learned
@@ -109,6 +110,7 @@ class Parser:
         """From the dates of all the files, or of as many as it takes."""
         texts: set[str] = set()
         named = {day for path in self.labels if (day := dates.day_in_name(path.name))}
+        named |= {part.last // DAY + 1 for _, part in self.ledger.ranked()}  # The day after.
         for path in self.labels:
             for context in self._tables(path):
                 with reading(context.table.label), located(context.table.label):

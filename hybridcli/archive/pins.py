@@ -18,7 +18,7 @@ def pins_of(extraction: Extraction) -> Pins:
     times = {s.time.date[0].title if len(s.time.date) == 1 else None for s in layout.series}
     pins: Pins = {
         "time_column": times.pop() if len(times) == 1 else None,
-        "filter_column": body.keys[0].title if body.keys else None,
+        "filter_column": body.keys[0].title if len(body.keys) == 1 else None,
         "headloss_column": layout.used_for("headloss") or None,
     }
     if layout.shape == "long":  # Elsewhere one named column would go to every filter.

@@ -22,9 +22,7 @@ from hybridcli.archive.names import (
 
 UNNAMED = "filter"
 
-_PLAIN = (words.FLOW | words.OTHER | words.STATUS) - set(
-    "temp run running on online q ft index record row current hours filtering state mode".split()
-)
+_PLAIN = (words.FLOW | words.OTHER | words.STATUS) - words.EVERYDAY
 """Words that name a quantity even in the name of a file."""
 _YEAR = r"(?:19[7-9]\d|20\d\d)"
 _TIME = r"(?:[T _-]+\d\d(?:[-_.:h]?\d\d){1,2}Z?)?"

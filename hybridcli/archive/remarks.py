@@ -74,7 +74,7 @@ def archive_notes(
 
 def _skipped(records: Sequence[Record], passed: Sequence[str]) -> Iterator[Note]:
     skipped = sorted(
-        (entry for record in records for entry in record.skipped), key=lambda e: not e[1]
+        (entry for record in records for entry in record.skipped.items()), key=lambda e: not e[1]
     )
     for text, warning in skipped[:_MOST_SKIPPED]:
         yield Note(

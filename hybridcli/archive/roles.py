@@ -88,10 +88,14 @@ def choose(
     implied, firmly = place_quantity(sheet.path, sheet.name)
     if implied not in ("", "headloss") and (firmly or "headloss" not in quantities):
         return [name.quantity or implied for name in names]
-    if "headloss" in quantities or context.settings.headloss_column:
+    if context.settings.headloss_column:
         return quantities
+    named = {pairing(n.filter) for n, q in zip(names, quantities, strict=True) if q == "headloss"}
     unknown = [at for at, quantity in enumerate(quantities) if not quantity]
     plain = [at for at in unknown if _is_bare_filter(names[at].filter)]
+    if named:  # "F2" beside "F1 headloss" is one more filter; "F1" would be something else.
+        more = {at for at in plain if pairing(names[at].filter) not in named}
+        return ["headloss" if at in more else quantity for at, quantity in enumerate(quantities)]
     if len(unknown) == 1 or (implied and not plain):
         plain = unknown
     chosen = plain + _by_shape(

@@ -2,7 +2,9 @@
 
 import codecs
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from hybridcli.archive.units import HEADLOSS_UNITS, find_unit
@@ -67,7 +69,7 @@ class ReadSettings:
         self._check_lookups()
 
     def _check_lookups(self) -> None:
-        checks = [
+        checks: list[tuple[str, Callable[[Any], object], str]] = [
             ("timezone", ZoneInfo, "a time zone such as America/Denver or Europe/Berlin"),
             ("encoding", _text_codec, "an encoding such as utf-8, cp1252 or shift_jis"),
             ("filter_pattern", re.compile, "a regular expression"),

@@ -17,7 +17,8 @@ _STAMP = (
     r"(?P<hour>\d{1,2})[:h時时](?P<minute>\d\d?)分?"
     r"(?::?(?P<second>\d\d?)秒?(?:[.,:](?P<fraction>\d{1,12})| (?P<spaced>\d{1,3}))?)?"
     r"\s*(?:(?P<half>[ap])\.? ?m?\.?|uhr|h|hrs)?"
-    r"\s*(?P<zone>(?:utc|gmt)? ?[+-]\d\d?(?::?\d\d)?|[a-z]{1,5})?(?: ?[\[(][^\])]*[\])]| [a-z]{3,4})?$"
+    r"\s*(?P<zone>(?:utc|gmt)? ?[+-]\d\d?(?::?\d\d)?|[a-z]{1,5})?"
+    r"(?: ?[\[(][^\])]*[\])]| [a-z]{3,4})?$"
 )
 _RESPELLINGS = (  # Rarer spellings, each turned into one that _STAMP reads.
     (r"^((?:19|20)\d\d[01]\d[0-3]\d)(\d{4}|\d{6})$", r"\1T\2"),  # 202505061405

@@ -7,17 +7,17 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import pyarrow as pa
-
 from hybridcli.archive.catalogue import Catalogue
 from hybridcli.archive.containers import reading
 from hybridcli.archive.extract import Extraction
 from hybridcli.archive.files import root_of, survey
 from hybridcli.archive.ledger import Ledger, digest
+from hybridcli.archive.moves import reconcile
 from hybridcli.archive.packs import Pack, compact, writing
 from hybridcli.archive.parsing import Parser
 from hybridcli.archive.relevance import check_named_columns
 from hybridcli.archive.remarks import archive_notes, in_words
+from hybridcli.archive.reopen import open_packs
 from hybridcli.archive.settings import ReadSettings
 from hybridcli.errors import HeadlossError
 from hybridcli.notes import Note
@@ -71,7 +71,7 @@ def open_archive(
     ledger = Ledger.from_state(previous)
     ledger.adopt(settings)
     with reading(", ".join(sources[:3])):
-        ledger.reconcile(paths, roots)
+        reconcile(ledger.files, paths, sources)
     packs = _open_packs(ledger, store, paths)
     fresh = {path: label(path) for path in paths if _needs_parsing(ledger, path)}
     with writing(store) as writer:
@@ -110,14 +110,11 @@ def _label(roots: Sequence[Path], path: Path) -> str:
 def _open_packs(ledger: Ledger, store: Path, paths: Sequence[Path]) -> list[Pack]:
     """If a pack is lost, its files are parsed again, provided that they are all still there."""
     try:
-        return [Pack(store / name) for name in ledger.packs]
-    except (OSError, KeyError, TypeError, ValueError, pa.ArrowException):
+        return open_packs(ledger, store)
+    except HeadlossError:
         history = any(part.until for _, part in ledger.ranked())
         if history or ledger.files.keys() - set(map(str, paths)):
-            raise HeadlossError(
-                f"{store}: stored readings are missing or damaged, and the archive no longer has "
-                "them all. Restore the folder from a backup, or start over with --rebuild."
-            ) from None
+            raise
         ledger.files.clear()
         return []
 
@@ -155,7 +152,7 @@ def _nothing(sources: Sequence[str], ledger: Ledger, passed: Sequence[str]) -> H
                 "cells hold nothing but numbers."
             )
     for record in ledger.files.values():
-        for text, _ in record.skipped:
+        for text in record.skipped:
             return HeadlossError(text)
     hint = f"To read {passed[0]}, name it outright." if passed else "Check the path."
     return HeadlossError(f"{where}: found no CSV, workbook or Parquet file. {hint}")

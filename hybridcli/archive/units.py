@@ -19,6 +19,8 @@ HEADLOSS_UNITS = {
     "bar": 1e5,
     "psi": 6894.757293168,
     "inHg": 3386.389,
+    "atm": 101325.0,
+    "kgf/cm2": 10 * _WATER,
     "mmHg": 133.322387415,
 }
 """In pascals."""
@@ -51,7 +53,8 @@ _SPELLINGS = {unit.lower(): unit for unit in (*HEADLOSS_UNITS, *FLOW_UNITS, *_OT
         "mm": "мм",
         "Pa": "pascal pascals па",
         "kPa": "kpad кпа",
-        "bar": "bars barg bard бар",
+        "kgf/cm2": "kg/cm2",
+        "bar": "bars barg bard бар",  # noqa: RUF001
         "mbar": "millibar",
         "psi": "psid psig",
         "m3/h": "m3/hr m3h cmh m3/u м3/ч",

@@ -1,7 +1,5 @@
 """The words that plants use, in lower case with no accents and with their spaces closed up."""
 
-# ruff: noqa: RUF001
-
 from hybridcli.archive.dates import fold
 
 
@@ -35,21 +33,22 @@ QUALITY = _words("""
     qualita qualidade kwaliteit
 """)
 OTHER = _words("""
-    turbidity turb ntu trubung turbidite turbidez torbidita troebelheid turbiditet мутность 濁度 浊度
-    level lvl niveau nivel livello fullstand pegel temp temperature temperatur temperatura ph
-    chlorine conductivity runtime runhours hours hrs laufzeit timer batt battv battery voltage
+    turbidity turb ntu trubung turbidite turbidez torbidita troebelheid turbiditet
+    мутность 濁度 浊度
+    level lvl niveau nivel livello fullstand pegel temp temperature temperatur temperatura
+    ph chlorine conductivity runtime runhours hours hrs laufzeit timer batt battv battery voltage
     record recno index row speed power current dose particles ufrv ait lit lt tit tt
 """)
 """Quantities that are of no use here."""
 ABOUT = _words("""
     setpoint sp sollwert consigne consigna alarm alm alarme limit lim grenzwert threshold hh ll
-    valve ventil vanne valvula cmd command terminal initial cleanbed pump strainer blower std stdev
-    stddev count
+    valve ventil vanne valvula cmd command terminal initial cleanbed pump strainer blower std
+    stdev stddev count
 """)
 """Words that turn the name of a measurement into the name of something else."""
 NOT_FILTRATE = _words("""
-    backwash bw wash air waste ftw total totalizer totaliser tot sum spul spulwasser lavage lavado
-    chemical dosing
+    backwash bw wash air waste ftw total totalizer totaliser tot sum spul spulwasser lavage
+    lavado chemical dosing
 """)
 SECOND_BEST = _words("min max minimum maximum inf influent inlet in feed zulauf entree entrada")
 NOISE = _words("""
@@ -64,8 +63,9 @@ FILTER = _words("""
     rgf gac bed cell unit basin train skid rack becken ろ過池 滤池 여과지
 """)
 TAG = _words("""
-    tag tagname tagpath varname variable var point pointname item signal channel sensor parameter
-    param quantity metric measure series pen name path description messstelle messgrosse grandeur
+    tag tagname tagpath varname variable var point pointname item signal channel sensor
+    parameter param quantity metric measure series pen name path description messstelle
+    messgrosse grandeur
 """)
 UNIT = _words("unit units uom eu engunits engineeringunits einheit unite unidad unita eenheid")
 ID = _words("id no nr num number name n nom nombre nome numero nummer code")
@@ -86,13 +86,18 @@ GENERIC = _words("""
     data datalog log logs logger export exports exported reading readings trend trends history
     historian archive report values file dump backup copy new old final latest daily weekly
     monthly day week wk kw w month year q part chunk batch v rev sheet tabelle feuil hoja foglio
-    blad planilha лист table daten messwerte woche tag donnees datos to first second half early late
-    before after corrected correction corrections fix fixed update
+    blad planilha лист table daten messwerte woche tag donnees datos to first second half early
+    late before after corrected correction corrections fix fixed update
 """)
 """Words in the names of files and sheets that do not name a filter."""
+EVERYDAY = _words(
+    "temp run running on online q ft index record row current hours filtering state mode"
+)
+"""Names of quantities that mean something else in the name of a file."""
 KEY = _words("""
     anomaly anomalies anomalous key keys label labels truth runs cycles cycleid verdict verdicts
-    events comment comments kind end readme license licence notes changelog config size jump severity
+    events comment comments kind end readme license licence notes changelog config size jump
+    severity
 """)
 """Words in the name or header of a file that is about the readings."""
 

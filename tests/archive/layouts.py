@@ -1,6 +1,6 @@
 """Layouts in the manner of many vendors and countries. None is a real export."""
 
-# ruff: noqa: E501, RUF001
+# ruff: noqa: E501
 
 import numpy as np
 
@@ -131,6 +131,10 @@ LAYOUTS = {
     "epoch seconds": (render("epoch,F1,F2", "{epoch},{a},{b}"), ["F1", "F2"], "", False),
     "date at midnight and a time": (
         render("Date,Time,F1,F2", "{t:%Y-%m-%d} 00:00:00,1899-12-30 {t:%H:%M:%S},{a},{b}"), ["F1", "F2"], "", False),
+    "rows end in a delimiter": (render("time;F1;F2", "{t};{a};{b};"), ["F1", "F2"], "", False),
+    "header ends in a delimiter": (render("time;F1;F2;", "{t};{a};{b}"), ["F1", "F2"], "", False),
+    "filters with a point": (render("time,filter,dp", "{t},1.1,{a}", "{t},1.2,{b}"), ["1.1", "1.2"], "", False),
+    "two sites": (render("time,site,filter,dp", "{t},East,F1,{a}", "{t},West,F1,{b}"), ["East F1", "West F1"], "", False),
     "time last": (render("F1,F2,time", "{a},{b},{t}"), ["F1", "F2"], "", False),
     "intervals": (render("Start,End,F1 LOH,F2 LOH", "{t},2026-01-01 00:05,{a},{b}"), ["F1", "F2"], "", False),
     "setpoints and extremes": (
@@ -157,6 +161,7 @@ REFUSALS = {
     "two candidates": (render("time,headloss,dp", "{t},{a},{b}"), "--headloss-column"),
     "raw and corrected": (render("time,F1 LOH raw,F1 LOH corrected", "{t},{a},{b}"), "--headloss-column"),
     "a spare sensor": (render("time,F1 LOH,F1 LOH spare,F2 LOH", "{t},{a},{a},{b}"), "--headloss-column"),
+    "a mean beside the filters": (render("time,F1,F2,Mean headloss", "{t},{a},{b},{a}"), "--headloss-column"),
     "two in a long table": (render("time,filter,loh,dp", "{t},F1,{a},{b}"), "--headloss-column"),
     "two of one shape": (render("time,alpha,beta", "{t},{a},{a}1"), "--headloss-column"),
     "none of that shape": (render("time,alpha,beta", "{t},{noise},{q}"), "--headloss-column"),

@@ -187,7 +187,8 @@ def test_long_lines_and_wide_tables_are_refused(tmp_path):
 @pytest.mark.parametrize(
     ("limit", "name"),
     [("UNPACKED_BYTES", "a.csv.gz"), ("UNPACKED_BYTES", "a.csv.zip"), ("WHOLE_BYTES", "a.xlsx"),
-     ("SHEET_CELLS", "a.xlsx"), ("NESTING", "a.csv.gz"), ("SERIES", "a.csv"), ("FILTER_READINGS", "a.csv")],
+     ("SHEET_CELLS", "a.xlsx"), ("NESTING", "a.csv.gz"),
+     ("SERIES", "a.csv"), ("FILTER_READINGS", "a.csv")],
 )  # fmt: skip
 def test_limits(limit, name, tmp_path, monkeypatch):
     getattr(long(PLANT), "to_excel" if name == "a.xlsx" else "to_csv")(tmp_path / name)

@@ -42,12 +42,13 @@ def test_names_cannot_steer_the_terminal(tmp_path):
     path = write(tmp_path / "a.csv", plant().rename(columns={"F1": "\x1b[2J\x9b LOH"}).to_csv())
     inspection = inspect([str(path)], ReadSettings())
     assert inspection.text().replace("\n", "").isprintable()
-    assert pinned(inspection)["headloss_column"] == ["\x1b[2J\x9b LOH"]
+    assert pinned(inspection)["headloss_column"] == ["\x1b[2J\x9b LOH", "F2"]
 
 
 @pytest.mark.parametrize(
     ("name", "value"),
-    [("timezone", "Mars/Olympus"), ("timezone", "../x"), ("encoding", "base64"), ("unit", "furlong"),
+    [("timezone", "Mars/Olympus"), ("timezone", "../x"), ("encoding", "base64"),
+     ("unit", "furlong"),
      ("delimiter", "ab"), ("decimal", ";"), ("missing_value", ("x",)), ("filter_pattern", "(")],
 )  # fmt: skip
 def test_settings_are_checked(name, value):

@@ -63,7 +63,8 @@ def test_every_column_can_be_named(tmp_path):
         "2020-01-01 01:00,{t},y,{b},{q},20",
     )
     result = read(
-        write(tmp_path / "a.csv", text), time_column="c1", filter_column="C2", headloss_column=("c3",),
+        write(tmp_path / "a.csv", text), time_column="c1", filter_column="C2",
+        headloss_column=("c3",),
         flow_column="c4", status_column="c5", on_value=("10",),
     )  # fmt: skip
     assert_holds(result, PLANT, ["x", "y"])

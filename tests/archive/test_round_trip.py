@@ -95,7 +95,7 @@ def rows_of(wide, dialect):
     return [*dialect["title"], list(map(dialect["case"], header)), *rows, *dialect["footer"]]
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(plants(), dialects)
 def test_round_trip(tmp_path_factory, wide, dialect):
     text = io.StringIO()

@@ -257,3 +257,34 @@ def test_progress_hears_of_each_file_parsed(folder, tmp_path):
     heard = []
     open_archive([str(folder)], ReadSettings(), tmp_path / "store", progress=heard.append)
     assert [Path(path).name for path in heard] == ["week1.csv", "week2.csv", "week3.csv"]
+
+
+def test_mending_a_setting_leaves_nothing_of_the_misreading(runs, tmp_path):
+    wide = plant(start="2025-05-02", rows=200)
+    path = write(tmp_path / "a.csv", wide[:100].to_csv(date_format="%d/%m/%Y %H:%M"))
+    runs.open(path, dayfirst=False)
+    write(path, wide.to_csv(date_format="%d/%m/%Y %H:%M"))
+    assert_holds(Result(runs.open(path, dayfirst=True)), wide)
+
+
+def test_yesterday_settles_the_order_of_today(runs, tmp_path):
+    wide = plant(start="2025-05-05", rows=576)
+    for n in range(2):
+        text = wide[288 * n : 288 * n + 288].to_csv(date_format="%d/%m/%Y %H:%M")
+        archive = runs.open(write(tmp_path / "today.csv", text))
+    assert_holds(Result(archive), wide)
+
+
+def test_a_file_beside_a_vanished_folder_is_another_archive(runs, folder):
+    runs.open(folder)
+    shutil.rmtree(folder)
+    with pytest.raises(HeadlossError, match="--rebuild"):
+        runs.open(write(folder.parent / "other.csv", plant(seed=1).to_csv()))
+
+
+def test_a_shell_glob_may_lose_a_whole_year(runs, tmp_path):
+    old = write(tmp_path / "a" / "2024" / "log.csv", PLANT[:300].to_csv())
+    new = write(tmp_path / "a" / "2025" / "log.csv", PLANT[300:].to_csv())
+    runs.open(old, new)
+    shutil.rmtree(old.parent)
+    assert_holds(Result(runs.open(new)), PLANT)

@@ -194,3 +194,13 @@ def test_broken_lines_are_dropped_and_counted(tmp_path):
         result.notes
         == "Dropped 1 reading with no number; 1 row with no time; 1 row with too many cells."
     )
+
+
+@pytest.mark.parametrize(
+    ("ending", "last"),
+    [("24000", 24000), ("24", 23900), ("", 23900)],
+)
+def test_a_last_line_with_no_line_end(ending, last, tmp_path):
+    cells = ["33", "12", "23700", "23800", "23900", ending]
+    rows = "".join(f"\n{t},{cell}" for t, cell in zip(TIMES, cells, strict=False))
+    assert read(write(tmp_path / "F1.csv", f"time,dp{rows}"))["F1"]["headloss"].iloc[-1] == last
