@@ -8,7 +8,7 @@ from hybridcli.cycles.filters import end_levels
 from hybridcli.cycles.profile import learn_signal
 from hybridcli.cycles.records import Profile, Signal, Span
 from hybridcli.cycles.settings import CycleSettings
-from hybridcli.cycles.washes import find_spans
+from hybridcli.cycles.spans import find_spans
 
 _APART = 1.3
 """Levels that differ by this factor are not the same."""
@@ -24,9 +24,11 @@ class Era(NamedTuple):
 def separate(signal: Signal, profile: Profile, depth: int = 2) -> tuple[list[Span], list[Era]]:
     """The cycles of the whole history, each era split by the profile that fits it."""
     spans, eras = find_spans(signal, profile), list[Era]()
-    for rows in _unexplained(signal, profile, spans) if depth else []:
-        own = learn_signal(signal[rows], CycleSettings())
-        if not _is_rescaled(profile, own):
+    if not depth or not profile.regular:  # Where cycles end at any height, none is out of place.
+        return spans, eras
+    for rows in _unexplained(signal, profile, spans):
+        own = _own_profile(signal, profile, rows)
+        if own is None:
             continue
         inner, inner_eras = separate(signal[rows], own, depth - 1)
         inner = [Span(s.first + rows.start, s.last + rows.start, s.status) for s in inner]
@@ -44,25 +46,42 @@ def _unexplained(signal: Signal, profile: Profile, spans: list[Span]) -> list[sl
     """Stretches with room for a few cycles, and none that the profile describes."""
     first = np.array([span.first for span in spans], np.intp)
     last = np.array([span.last for span in spans], np.intp)
-    _, tail = end_levels(signal.y, first, last, profile.window)
+    head, tail = end_levels(signal.y, first, last, profile.window)
     zero = min(profile.clean_bed, 0)
     height = (tail - zero) / (profile.terminal - zero)
-    usual = (1 / _APART < height) & (height < _APART)
+    usual = (height > 1 / _APART) & (height < _APART)
+    usual &= profile.on_scale(head)
     usual &= signal.t[last] - signal.t[first] < 4 * profile.duration
     starts, stops = np.append(0, last[usual] + 1), np.append(first[usual], len(signal.y))
     roomy = signal.t[stops - 1] - signal.t[np.minimum(starts, stops - 1)] > 2.5 * profile.duration
     return [slice(*rows) for rows in np.column_stack([starts, stops])[roomy & (stops > 0)].tolist()]
 
 
+def _own_profile(signal: Signal, profile: Profile, rows: slice) -> Profile | None:
+    """The profile of a stretch on another scale, learned away from its mixed borders."""
+    start, end = signal.t[rows.start], signal.t[rows.stop - 1]
+    third = (end - start) / 3
+    for border in sorted({min(2.5 * profile.duration, third), third}):
+        core = [start + border * (rows.start > 0), end - border * (rows.stop < len(signal.t))]
+        own = learn_signal(signal[slice(*np.searchsorted(signal.t, core))], CycleSettings())
+        if _is_rescaled(profile, own):
+            return own
+        if not own.rise:
+            break
+    return None
+
+
 def _is_rescaled(usual: Profile, own: Profile) -> bool:
     """Early washes lower only the terminal headloss; a new unit moves the clean bed with it."""
-    if own.washes < 2 or own.low_rise < 0.75 * own.rise:
+    if own.washes < 2:
         return False
-    if own.plateau != usual.plateau or not 0.4 < own.duration / usual.duration < 2.5:
+    if own.plateau != usual.plateau or not 0.25 < own.duration / usual.duration < 4:
         return False
     low, high = sorted([abs(usual.terminal), abs(own.terminal)])
+    if high <= _APART * low:
+        return False
     moved = (own.clean_bed - usual.clean_bed) * np.sign(own.terminal - usual.terminal)
     share = 1 - low / high
-    in_step = moved > max(0.6 * share * max(usual.clean_bed, own.clean_bed), 0.04 * high)
-    plain = high > 2.5 * low and own.washes >= 5 and usual.low_rise > 0.75 * usual.rise
-    return bool(high > _APART * low and (in_step or plain))
+    in_step = moved > max(0.6 * share * max(usual.clean_bed, own.clean_bed), 0.03 * high)
+    plain = high > 2.5 * low and own.washes >= 5
+    return bool(in_step or plain)

@@ -10,8 +10,8 @@ from hybridcli.cycles.filters import Floats, Ints, cover, end_levels, quantile, 
 from hybridcli.cycles.idle import out_of_range
 from hybridcli.cycles.records import Profile, Signal
 from hybridcli.cycles.settings import CycleSettings, Sign
-from hybridcli.cycles.sketch import sketch
-from hybridcli.cycles.washes import find_spans
+from hybridcli.cycles.sketch import least_rise, sketch
+from hybridcli.cycles.spans import find_spans
 
 __all__ = ["Profile", "learn", "learn_signal", "misfit"]
 
@@ -49,7 +49,7 @@ def misfit(kept: Profile, fresh: Profile) -> str | None:
     if _ratio(kept.spacing, fresh.spacing) > 1.4:
         return f"readings now come every {fresh.spacing:g} s, not every {kept.spacing:g} s"
     moved = abs(kept.clean_bed - fresh.clean_bed) > max(kept.rise, 0.3 * abs(kept.clean_bed))
-    if moved or _ratio(kept.rise, fresh.rise) > (1.5 if kept.low_rise > 0.6 * kept.rise else 2.8):
+    if moved or _ratio(kept.rise, fresh.rise) > (1.5 if kept.regular else 2.8):
         return f"cycles now end near {fresh.terminal:.3g}, not {kept.terminal:.3g}"
     if _ratio(kept.duration, fresh.duration) > 3:
         hours = fresh.duration / 3600, kept.duration / 3600
@@ -87,13 +87,11 @@ def _measure(signal: Signal, rough: Profile) -> Profile:
         return rough
     first, last = (np.array(column) for column in list(zip(*spans, strict=True))[:2])
     head, tail = end_levels(signal.y, first, last, rough.window)
-    # Cycles that start elsewhere are cut short, or were logged in another unit.
-    alike = np.abs(head - rough.clean_bed) < max(0.2 * rough.rise, 0.05 * abs(rough.clean_bed))
-    whole = alike & np.array([span.status == "complete" for span in spans])
+    whole = rough.on_scale(head) & np.array([span.status == "complete" for span in spans])
     profile = replace(rough, washes=len(spans) - 1, flow=_running_flow(signal, first, last))
     if whole.sum() >= 2:
         clean_bed = quantile(head[whole], 0.5)
-        rises = np.maximum(tail[whole] - clean_bed, max(6 * rough.noise, 0.02 * abs(clean_bed)))
+        rises = np.maximum(tail[whole] - clean_bed, least_rise(clean_bed, rough.noise))
         profile = replace(
             profile,
             clean_bed=clean_bed,
@@ -103,8 +101,9 @@ def _measure(signal: Signal, rough: Profile) -> Profile:
             duration=quantile((signal.t[last] - signal.t[first])[whole], 0.5),
             length=int(quantile((last - first + 1.0)[whole], 0.5)),
         )
-    # The surest washes are those from the highest headloss.
+    # The surest washes are those from the highest headloss down to the clean bed.
     sure = tail[:-1] >= min(profile.terminal - 0.3 * profile.rise, quantile(tail, 0.5))
+    sure &= profile.on_scale(head[1:])
     return _with_sign(signal, profile, first, last, np.flatnonzero(sure))
 
 
@@ -141,7 +140,7 @@ def _with_sign(signal: Signal, profile: Profile, first: Ints, last: Ints, washes
         for sign, (seconds, spacings) in evidence.items()
         if np.mean(seconds > spacings * profile.spacing) >= 0.75
     }
-    sign = "idle" if "idle" in shown else max(shown, key=shown.__getitem__, default="drop")
+    sign: Sign = "idle" if "idle" in shown else max(shown, key=shown.__getitem__, default="drop")
     return replace(profile, sign=sign, wash=shown.get(sign, 0.0), repeat=repeat)
 
 

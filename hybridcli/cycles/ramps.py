@@ -19,6 +19,9 @@ from hybridcli.cycles.filters import (
 )
 from hybridcli.cycles.records import Signal
 
+FEW = 6
+"""Among fewer ramps than this, those that the archive cuts short must count too."""
+
 _TOO_LONG_LEVEL = 2 * 86_400
 _SAMPLE = 24  # ramps
 
@@ -49,7 +52,7 @@ class Ramps:
 
     def usual(self, values: Floats, share: float = 0.5) -> float:
         """A quantile over the ramps, in which a fragment counts for less than a whole climb."""
-        climbs = self.rise.min() > 0.1 * np.abs(self.tail).min()
+        climbs = self.rise.min() > 0 and self.rise.max() > 0.15 * self.tail.max()
         return weighted_quantile(
             values, self.rise if climbs else self.last - self.first + 1.0, share
         )
@@ -73,11 +76,13 @@ def find_ramps(signal: Signal) -> Ramps | None:
     pieces = Ramps.of(y, first[long], last[long] + 1, width)
     ramps = pieces[pieces.rise > max(5 * noise, 0.01 * (high - low))]
     if len(ramps):
-        ramps = ramps[ramps.rise >= 0.25 * weighted_quantile(ramps.rise, ramps.rise, 0.5)]
+        cut_short = (ramps.first == 0) | (ramps.last == len(y) - 1)
+        ramps = ramps[cut_short | (ramps.rise >= 0.25 * ramps.usual(ramps.rise))]
     # A membrane runs at nearly one level, and so does a run that has only just begun.
     level = pieces[pieces.head > max(25 * noise, 0.5 * high)]
     alternates = low < 0.2 * high and high - low > 25 * noise
-    if len(level) and alternates and not (len(ramps) and ramps.rise.max() > 0.15 * high):
+    climbs = np.any(ramps.rise > np.maximum(0.15 * ramps.tail, 0.04 * high))
+    if len(level) and alternates and not climbs:
         return Ramps.of(y, level.first, level.last, max(width, min(9, length // 6)))
     if len(ramps):
         return _past_low_idle(y, score, ramps, noise)
@@ -103,17 +108,20 @@ def _cycle_length(y: Floats, low: float, high: float) -> int:
 
 def _past_low_idle(y: Floats, score: Floats, ramps: Ramps, noise: float) -> Ramps:
     """Cut the idle stretch off the ramps, if their clean bed lies too low for a large edge."""
-    whole = ramps[ramps.rise >= 0.8 * ramps.usual(ramps.rise)]
-    picks = np.arange(0, len(whole), len(whole) // _SAMPLE + 1)
-    first, last = whole.first[picks], whole.last[picks]
-    steps = [
-        _idle_lead(y[a : b + 1], score[a:b], ramps.width, noise)
-        for a, b in zip(first, last, strict=True)
-    ]
-    moved = np.array(steps) > 0
-    if moved.mean() <= 0.6:
+    few = len(ramps) < FEW
+    whole = ramps if few else ramps[ramps.rise >= 0.8 * ramps.usual(ramps.rise)]
+    whole = whole[np.arange(len(whole)) % (len(whole) // _SAMPLE + 1) == 0]
+    leads = np.array(
+        [
+            _idle_lead(y[first : last + 1], score[first:last], ramps.width, noise)
+            for first, last in zip(whole.first, whole.last, strict=True)
+        ]
+    )
+    led = leads > 0
+    lowest = whole.head < whole.head.min() + 0.1 * whole.rise.max()
+    if np.mean(led[lowest] if few else led) <= 0.6:
         return ramps
-    return Ramps.of(y, (first + steps)[moved], last[moved], ramps.width)
+    return Ramps.of(y, whole.first + leads, whole.last, ramps.width)[led | few]
 
 
 def _idle_lead(y: Floats, score: Floats, width: int, noise: float) -> int:

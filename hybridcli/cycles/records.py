@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hybridcli.cycles.filters import Floats
+from hybridcli.cycles.filters import Floats, Mask
 from hybridcli.cycles.settings import Sign
 
 
@@ -93,6 +93,11 @@ class Profile:
         return self.rise < 0.15 * self.clean_bed
 
     @property
+    def regular(self) -> bool:
+        """Whether nearly all cycles end at much the same headloss."""
+        return self.low_rise > 0.5 * self.rise
+
+    @property
     def window(self) -> int:
         """The readings on each side of an edge filter, and in the median that gives a level."""
         return max(1, min(3, self.length // 15), round(self.length / 70))
@@ -106,10 +111,15 @@ class Profile:
     @property
     def least_fall(self) -> float:
         """The smallest drop that can be a backwash on its size alone."""
-        least = 0.3 * self.low_rise
+        least = 0.15 * (self.rise + self.low_rise)
         if 0 <= self.clean_bed < 0.05 * self.rise:  # No change of flow takes all of the headloss.
             least = min(least, 4 * self.clean_bed)
         return max(least, 6 * self.noise, 0.025 * self.clean_bed)
+
+    def on_scale(self, starts: Floats) -> Mask:
+        """Which starting levels are this clean bed, and not that of another unit or mid-cycle."""
+        near = max(0.3 * abs(self.clean_bed), 0.04 * self.rise, 3 * self.spread)
+        return np.abs(starts - self.clean_bed) < near
 
     def is_due(self, level: float) -> bool:
         """Whether this filter is commonly washed at such a headloss."""

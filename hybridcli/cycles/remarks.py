@@ -43,8 +43,8 @@ class Remarks:
         return [
             self._warn(
                 "unit change",
-                f"ends its cycles near {own.terminal:.3g} {self._between(rows.start, rows.stop - 1)}"
-                f" and near {self.profile.terminal:.3g} elsewhere: its unit or sensor range seems "
+                f"ends its cycles near {self.profile.terminal:.3g}, but near {own.terminal:.3g} "
+                f"{self._between(rows.start, rows.stop - 1)}: its unit or sensor range seems "
                 "to have changed. Sizes and verdicts assume one unit, so convert those readings "
                 "or run the periods apart.",
             )
@@ -54,7 +54,7 @@ class Remarks:
     def overlong(self, spans: list[Span]) -> list[Note]:
         """Cycles past the limit on readings, or so long that washes must have been missed."""
         t, p = self.signal.t, self.profile
-        regular = p.washes >= 5 and p.low_rise > 0.6 * p.rise
+        regular = p.washes >= 5 and p.regular
         longest = 6 * p.duration if regular else max(6 * p.duration * (p.washes >= 5), 30 * _DAY)
         notes = []
         for first, last, _ in spans:

@@ -24,7 +24,7 @@ class CycleSettings:
     idle_below: float | None = setting(
         None, "A filter that reads this or less is idle.", example=0.4
     )
-    backwash_sign: Sign | None = setting(
+    backwash_sign: Sign | None = setting(  # noqa: RUF009 (a string: nothing mutable)
         None, "How a backwash shows in the readings.", example="idle"
     )
 
