@@ -60,10 +60,8 @@ def set_aside(
     spared = (changes["strength"] > threshold).to_numpy() & there & back
     used = (covered & spared[moments.change]).any(axis=1)
     phrases = [_describe(p, unit) for p, is_used in zip(routine, used, strict=True) if is_used]
-    text = (
-        f"In most of this plant's cycles {'; '.join(dict.fromkeys(phrases))}. That is taken as "
-        f"normal here, in {counted(changes['row'][spared].nunique(), 'cycle')}, and flags none."
-    )
+    count = counted(changes["row"][spared].nunique(), "cycle")
+    text = f"Usual at this plant, so not flagged in {count}: {'; '.join(dict.fromkeys(phrases))}."
     return scored, [Note("pattern", text)] if phrases else []
 
 

@@ -14,7 +14,7 @@ Z95 = 1.96
 Weights = dict[int, float]
 """Weights on a few of a decomposition's sizes, by position."""
 
-_FEWEST = 4
+_FEWEST = 5
 # The search holds a row of numbers per change, so a long series goes through in blocks.
 _BLOCK, _OVERLAP = 2400, 200
 

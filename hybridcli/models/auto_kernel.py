@@ -10,7 +10,9 @@ minimises
     log det V  +  (n - 2) log (y - X beta)' V^-1 (y - X beta)  +  penalty * columns of X
 
 over V and over the columns. Column ``kind * n + i`` is a step into reading i, a spike at i or a
-change of slope at i. A Kalman filter on (level, slope, AR noise) applies V^-1 in O(n), and its
+change of slope at i. A change of slope at reading 0 would be part of the line, so that number goes
+to a parabola, which is always the first column: a trend that curves steadily can then stay stiff
+enough for a corner to show against it. A Kalman filter on (level, slope, AR noise) applies V^-1 in O(n), and its
 backward pass gives the products with all 3n columns at once.
 """
 
@@ -52,7 +54,7 @@ _ROUGHEST, _MOST_GROWTH, _MOST_SETTLING = -4, 5, 6
 _SHAPE_COST, _GROWTH_COST, _SETTLING_COST = 1.0, 5.0, 3.0
 # A change of slope fits about as well at several readings, so it has fewer chances to be luck.
 # Only a lone one gets the discount: for several, it would favour a polygon over a curve.
-_SLOPE_DISCOUNT = 6.0
+_SLOPE_DISCOUNT = 3.0
 _ROUNDING_STEP = 1.25
 _COLLINEAR = 1e-8
 _MOST_COLUMNS, _MOST_TRIED, _FARTHEST_MOVE = 150, 12, 20
@@ -163,13 +165,16 @@ def _products(x: Floats, t: Floats, gains: Floats) -> Floats:
         v = x[i] - level - ar
         level, slope, ar = level + gains[i, 0] * v, slope + gains[i, 1] * v, ar + gains[i, 2] * v
         out[i] = v * gains[i, 3]
-    r0, r1, r2 = 0.0, 0.0, 0.0
+    r0, r1, r2, parabola = 0.0, 0.0, 0.0, 0.0
     for i in range(n - 1, -1, -1):
         u = out[i] - gains[i, 0] * r0 - gains[i, 1] * r1 - gains[i, 2] * r2
         r0, r2 = r0 + u, r2 + u
         out[STEP * n + i], out[SPIKE * n + i], out[SLOPE * n + i], out[3 * n + i] = r0, u, r1, r2
         if i:
-            r1, r2 = r1 + (t[i] - t[i - 1]) * r0, gains[i, 4] * r2
+            h = t[i] - t[i - 1]
+            parabola += h * (r1 + 0.5 * h * r0)
+            r1, r2 = r1 + h * r0, gains[i, 4] * r2
+    out[SLOPE * n] = parabola
     return out
 
 
@@ -198,7 +203,8 @@ def _norms(t: Floats, gains: Floats) -> Floats:
 def _add_column(x: Floats, t: Floats, column: int, size: float) -> None:
     kind, at = column // len(t), column % len(t)
     for i in range(at, at + 1 if kind == SPIKE else len(t)):
-        x[i] += size * (t[i] - t[at]) if kind == SLOPE else size
+        since = t[i] - t[at]
+        x[i] += size * (1.0 if kind != SLOPE else since if at else 0.5 * since * since)
 
 
 @_inner
@@ -288,7 +294,7 @@ def _enter(table: Tableau, k: int, column: int, t: Floats, gains: Floats) -> flo
         overlap = inverse[k, a]
         for j in range(len(score)):
             cross[j] -= overlap * loadings[a, j]
-    variance = 1.0 / norm[column]
+    variance = 1.0 / (norm[column] if k else cross[column])
     columns[k], beta[k], inverse[k, k] = column, score[column] * variance, variance
     size = beta[k]
     for j in range(len(score)):
@@ -362,7 +368,7 @@ def _best(table: Tableau, instead_of: int, rounding: float, to_beat: float) -> i
 def _weakest(table: Tableau, k: int, rounding: float) -> tuple[int, float]:
     """The chosen column that gains least, and its gain. A mere step of rounding gains nothing."""
     weakest, lowest = -1, np.inf
-    for a in range(k):
+    for a in range(1, k):
         gain = table.beta[a] ** 2 / table.inverse[a, a]
         if table.columns[a] < len(table.score) // 3 * SLOPE and abs(table.beta[a]) <= rounding:
             gain = 0.0
@@ -374,7 +380,7 @@ def _weakest(table: Tableau, k: int, rounding: float) -> tuple[int, float]:
 @_inner
 def _tableau(problem: Problem, gains: Floats, room: int, slopes: bool) -> Tableau:
     n = len(problem.y)
-    room = min(max((n - 3) // 3, 1), room, _MOST_COLUMNS)
+    room = 1 + min(max((n - 4) // 3, 1), room, _MOST_COLUMNS)
     norm = _norms(problem.t, gains)[: 3 * n]
     least = np.empty(3 * n)
     for j in range(3 * n):
@@ -399,11 +405,12 @@ def _select(
     n, t, rounding = len(problem.y), problem.t, _ROUNDING_STEP * problem.quantum
     gains = np.empty((n, 7))
     logdet, sse = _filter(problem.y, t, noise, np.zeros(3 * n), gains)
-    table, k = _tableau(problem, gains, len(start) + room, slopes), 0
+    table, k = _tableau(problem, gains, len(start) + room, slopes), 1
+    sse -= _enter(table, 0, SLOPE * n, t, gains)
     for column in start:
         if table.norm[column] > table.least[column]:
             sse, k = sse - _enter(table, k, column, t, gains), k + 1
-    ratio = math.expm1(problem.penalty / (n - 2))
+    ratio = math.expm1(problem.penalty / (n - 3))
     for _ in range(4 * len(table.columns) + 8):
         least_gain = problem.penalty * max(known, problem.floor)
         worth = least_gain if known else max(sse * ratio, least_gain)
@@ -414,8 +421,8 @@ def _select(
             if k < len(table.columns):
                 worth = least_gain if known else max(sse * ratio / (1.0 + ratio), least_gain)
                 entering = _best(table, leaving, rounding, worth * 1.0001)
-            while entering < 0 and leaving < k - 1:
-                leaving += 1
+            while entering < 0 and max(leaving, 0) < k - 1:
+                leaving = max(leaving, 0) + 1
                 gain = table.beta[leaving] ** 2 / table.inverse[leaving, leaving]
                 entering = _best(table, leaving, rounding, gain * (1 + 1e-9) + 1e-4 * worth)
             if entering < 0:
@@ -427,7 +434,7 @@ def _select(
     sse = max(sse, 0.0)
     cost = _deviance(logdet, sse, n - 2, noise, problem.floor)
     bends = 0
-    for a in range(k):
+    for a in range(1, k):
         bends += table.columns[a] >= SLOPE * n
     cost += problem.penalty * k - _SLOPE_DISCOUNT * (bends == 1)
     return Model(table.columns[:k], table.beta[:k], table.inverse, sse, cost, noise)
@@ -521,7 +528,7 @@ def _smooth(rest: Floats, t: Floats, noise: Noise) -> tuple[Floats, float]:
 def search(
     y: Floats, t: Floats, quantum: float, penalty: float
 ) -> tuple[Ints, Floats, Floats, Floats, Floats, float, float, tuple[int, ...]]:
-    """Columns, beta, its covariance, trend, X beta, sigma, edf and V. Needs 4 readings."""
+    """Columns, beta, its covariance, trend, X beta, sigma, edf and V. Needs 5 readings."""
     n, span = len(y), 0.0
     for i in range(n):
         span = max(span, abs(y[i] - y[0]))
@@ -531,31 +538,35 @@ def search(
         scaled[i] = (y[i] - y[0]) / span
     # Below a millionth of the span, a residual is the arithmetic's and not the data's.
     floor = max((quantum / span) ** 2 / 12, 1e-12)
-    # A trend that could not bend within a sixteenth of the series would be drawn as a polygon.
-    stiffest = max(int(2 * math.log2(n / 16) + 0.5), 6)
+    # A trend that could not bend within a twentieth of the series would be drawn as a polygon.
+    stiffest = max(int(2 * math.log2(n / 20) + 0.5), 5)
     problem = Problem(scaled, t, quantum / span, floor, penalty, stiffest)
     model = _search(problem)
-    k = len(model.columns)
+    k = len(model.columns) - 1
     rest = _without_changes(problem, model)
     trend, trace = _smooth(rest, t, model.noise)
     rough, beta, covariance = np.empty(n), np.empty(k), np.empty((k, k))
+    _add_column(trend, t, model.columns[0], model.beta[0])
+    _add_column(rest, t, model.columns[0], model.beta[0])
     for i in range(n):
         trend[i], rough[i] = y[0] + span * trend[i], span * (scaled[i] - rest[i])
-    variance = model.sse / (n - 2 - k)
+    variance = model.sse / (n - 3 - k)
     for a in range(k):
-        beta[a] = span * model.beta[a]
+        beta[a] = span * model.beta[a + 1]
         for b in range(k):
-            covariance[a, b] = span * span * max(variance, problem.floor) * model.inverse[a, b]
+            covariance[a, b] = (
+                span * span * max(variance, problem.floor) * model.inverse[a + 1, b + 1]
+            )
     stiffness, shape, growth, settling = model.noise
     sigma = span * math.sqrt(variance)
     return (
-        model.columns,
+        model.columns[1:],
         beta,
         covariance,
         trend,
         rough,
         sigma,
-        trace + k,
+        trace + k + 1,
         (stiffness, shape, growth, settling),
     )
 
