@@ -16,7 +16,7 @@ from hybridcli.archive.stamps import TimeColumns, find_times, starts_with_year
 from hybridcli.archive.units import find_unit
 from hybridcli.errors import HeadlossError
 
-_NOT_VALUES = words.TIME | words.TIME_PARTS["millisecond"] | words.ID
+_NOT_VALUES = words.TIME | words.TIME_PARTS["millisecond"] | words.ID | {"tagid"}
 
 
 @dataclass(frozen=True)

@@ -64,7 +64,7 @@ class _Reader:
                 block, skip = self._skip(block, skip)
             tail = (tail + block[-_SAMPLE_BYTES:])[-_SAMPLE_BYTES:]
             unfinished = block and not block.endswith((b"\n", b"\r"))
-            if unfinished and cut_short(tail.splitlines(), self.delimiter):
+            if unfinished and cut_short(tail.splitlines(), self.delimiter, width):
                 dropped["cut"] += 1
                 block = block[: last_line(block)]
             if batch := self._in_bulk(block, width):

@@ -15,6 +15,7 @@ from hybridcli.archive.layout import Key, Series, check_series, groups
 from hybridcli.archive.losses import Losses
 from hybridcli.archive.names import listed, read_name
 from hybridcli.archive.numbers import Floats, is_sentinel
+from hybridcli.archive.places import place_unit
 from hybridcli.archive.relevance import no_headloss
 from hybridcli.archive.roles import Channel, Context
 from hybridcli.archive.shapes import SHAPES
@@ -47,6 +48,7 @@ class Extraction:
             rows = len(self.body.times[0].columns[0].cells)
             raise no_headloss(context, list(self.layout.roles), rows)
         self.numbers = context.number_reader()
+        self._unit = place_unit(self.table.sheet.path, self.table.sheet.name, self.table.title)
         self.losses = Losses(self.table, self.layout)
         self.counts: Counter[Channel] = Counter()
         """Readings kept. A channel that has none is counted too, as 0."""
@@ -100,11 +102,15 @@ class Extraction:
             channels = self.layout.route(key, series)
             if not channels and not any(key) and series is self.layout.series[0]:
                 self.losses.dropped["unnamed"] += int(timed[rows].sum())
-            for channel in channels if timed[rows].any() else ():
+            for channel in map(self._with_unit, channels if timed[rows].any() else ()):
                 values = (states() if channel.quantity == "on" else numbers())[rows]
                 values, kept = self._sift(channel, values, timed[rows], bad[rows])
                 lead = None if offset is None else offset[rows][kept]
                 yield Piece(channel, clock[rows][kept], lead, values[kept])
+
+    def _with_unit(self, channel: Channel) -> Channel:
+        lacking = self._unit and channel.quantity == "headloss" and not channel.unit
+        return channel._replace(unit=self._unit) if lacking else channel
 
     def _sift(
         self, channel: Channel, values: Floats, timed: Mask, bad: Mask

@@ -56,7 +56,7 @@ def _learn_good_code(column: Column, known: dict[str, str]) -> None:
     usual, key = counts.most_common(1)[0][0], family(column.title)
     if counts[_OPC] or usual == "128" or phrases(column.title, {"opc", "detail"}):
         known[key] = _OPC
-    elif squash(column.title).startswith(("valid", "gultig")):
+    elif squash(column.title).startswith(("valid", "gultig", "good", "isgood")):
         known[key] = "1"
     elif usual in ("0", "1", "100"):
         known.setdefault(key, usual)

@@ -28,7 +28,7 @@ _LABEL = "The table"
 
 def tidy(frame: pd.DataFrame, settings: ReadSettings | None = None) -> dict[str, pd.DataFrame]:
     """A wide or long table as one table of readings per filter. The times may be its index."""
-    context = Context(find_table(_sheet(frame)), settings or ReadSettings(), Learned())
+    context = Context(find_table(_sheet(frame)), settings or ReadSettings(), Learned(), True)
     context.learned.obey(context.settings)
     try:
         return _tables(context)

@@ -1,7 +1,6 @@
 """Picks the columns' names and units out of the rows above the readings."""
 
-from hybridcli.archive import vocabulary as words
-from hybridcli.archive.names import made_of, read_name
+from hybridcli.archive.names import read_name
 from hybridcli.archive.numbers import is_number
 from hybridcli.archive.preamble import Cells, check_width, has_time, names_time, split_preamble
 from hybridcli.archive.table import Sheet, Table
@@ -71,17 +70,22 @@ def _aligned(sheet: Sheet, names: list[str], data: list[str], width: int) -> lis
         if len(names) + 1 < width or has_time(data[:1]):
             raise _misaligned(sheet)
         names = ["", *names]  # R writes no name above its row names.
-    return names + [""] * (width - len(names))
+    names = names + [""] * (width - len(names))
+    paired = width > 1 and all(names[:width:2]) and not any(names[1:width:2])
+    if paired and all(has_time([cell]) for cell in data[:width:2]):
+        return ["", *names[:-1]]  # Each name heads a pair of columns: its times and its values.
+    return names
 
 
 def _grouped(names: list[str], others: Cells) -> list[str]:
     """Joins a header of two rows, such as "Filter 1" merged over "Headloss" and "Flow"."""
     named = [name for name in names[1:] if name]
     for row in others if len(set(named)) < len(named) else ():
-        joined, group = names[:1], ""
+        # The first cell is a label for its row, unless each group begins with its own time.
+        joined, group = names[:1], row[0] if names[0] in named else ""
         for above, name in zip(row[1:], names[1:], strict=True):
             group = above or group
-            joined.append(name if made_of(name, words.TIME) else f"{group} {name}".strip())
+            joined.append(f"{group} {name}".strip() if name and not names_time([name]) else name)
         if len(set(joined)) > len(set(names)):
             return joined
     return names

@@ -61,13 +61,13 @@ def split_lines(lines: list[bytes], delimiter: str) -> Iterator[tuple[list[str],
         yield row, at
 
 
-def cut_short(lines: list[bytes], delimiter: str) -> bool:
+def cut_short(lines: list[bytes], delimiter: str, width: int) -> bool:
     """Whether the last line, which has no line end, stops earlier than those before it."""
     *before, last = (split_line(line.decode(errors="replace"), delimiter) for line in lines[-50:])
     before = [row for row in before[1:] or before if len(row) > 1]
-    if not before or not "".join(last).strip():
+    if not "".join(last).strip():
         return False
-    if len(last) < min(map(len, before)):
+    if len(last) < min(map(len, before), default=width):
         return True
     above = [row[len(last) - 1] for row in before if any(row[len(last) - 1 : len(last)])]
     if last[-1].isdecimal():  # 24 may be what is left of 24000.

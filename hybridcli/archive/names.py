@@ -168,6 +168,7 @@ def _quantity(text: str, unit: str) -> tuple[str, list[Token]]:
         return found or _inside_words(text, vocabulary)
 
     headloss, flow, status = find(words.HEADLOSS), find(words.FLOW), find(words.STATUS)
+    flow = [part for part in flow if part.word != "ft" or text[part.start : part.end] == "FT"]
     other = find(words.OTHER)
     quality = find(words.QUALITY) or (status if headloss or flow else [])
     # "LOH.Quality" is a quality, but "Water quality/F1/LOH" is a headloss.

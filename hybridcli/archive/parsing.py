@@ -33,38 +33,47 @@ class Parser:
     """The files to parse, and what messages call them."""
     progress: Callable[[Path], None] | None = None
     observe: Callable[[Extraction], None] | None = None
+    _last_resort: bool = False
 
     def parse_all(self) -> None:
-        later = []
+        """A file in which no column is plainly headloss waits for what the others teach."""
+        waiting, fresh = [], set(map(str, self.labels))
+        found = any(path not in fresh for path, _ in self.ledger.ranked())
         for path in self.labels:
             if self.progress:
                 self.progress(path)
-            try:
-                self._parse(path)
-            except Undecided:
-                later.append(path)
-        for path in later:
-            self._parse(path)
+            record, undecided = self._parse(path)
+            found = found or bool(record.parts)
+            if undecided:
+                waiting.append(path)
+            else:
+                self._enter(path, record)
+        for path in waiting:
+            self._last_resort = not found
+            record, _ = self._parse(path)
+            found = found or bool(record.parts)
+            self._enter(path, record)
 
-    def _parse(self, path: Path) -> None:
+    def _parse(self, path: Path) -> tuple[Record, bool]:
         try:
-            record = self._read(path)
+            return self._read(path)
         except AmbiguousDates:
             self.ledger.learned.order = self._date_order()
             if self.ledger.learned.order is None:
                 raise
-            record = self._read(path)
+            return self._read(path)
+
+    def _enter(self, path: Path, record: Record) -> None:
         if old := self.ledger.files.get(str(path)):
             with reading(self.labels[path]):
                 record.succeed(old, contains=old.size > 0 and digest(path, old.size) == old.digest)
         self.ledger.files[str(path)] = record
 
-    def _read(self, path: Path) -> Record:
-        label, dropped = self.labels[path], Counter[str]()
+    def _read(self, path: Path) -> tuple[Record, bool]:
+        """The file's record, and whether any of its tables was left undecided."""
+        label, undecided = self.labels[path], False
         with reading(label):
-            status = (
-                path.stat()
-            )  # Before reading: what is appended meanwhile is then seen next time.
+            status = path.stat()  # First: whatever is appended meanwhile then shows next time.
             content = digest(path, status.st_size)
         record = Record(status.st_size, status.st_mtime_ns, content, self.ledger.settings)
         for context in self._tables(path, record):
@@ -73,19 +82,20 @@ class Parser:
                     extraction = Extraction(context)
             except NotReadings as error:
                 record.skipped[str(error)] = error.warning
-                continue
-            self._store(extraction, record)
-            dropped += extraction.losses.dropped
+                undecided |= isinstance(error, Undecided)
+            else:
+                self._store(extraction, record)
         if not record.parts and not record.skipped:
             record.skipped[f"{label}: there is no table in it."] = False
-        record.dropped = dict(dropped)
-        return record
+        return record, undecided
 
     def _tables(self, path: Path, record: Record | None = None) -> Iterator[Context]:
         with reading(self.labels[path]):
             for sheet in open_sheets(path, self.labels[path], self.settings):
                 try:
-                    yield Context(find_table(sheet), self.settings, self.ledger.learned)
+                    yield Context(
+                        find_table(sheet), self.settings, self.ledger.learned, self._last_resort
+                    )
                 except NotReadings as error:
                     if record:
                         record.skipped[str(error)] = error.warning
@@ -101,6 +111,7 @@ class Parser:
         )
         lone = list(counts) == [extraction.context.place] if len(counts) == 1 else False
         record.parts.append(Part(part, tag, extraction.first, extraction.last, lone=lone))
+        record.dropped = dict(Counter(record.dropped) + extraction.losses.dropped)
         record.silent += [name for name, count in counts.items() if not count]
         record.remarks += [text for text in extraction.remarks() if text not in record.remarks]
         if self.observe:

@@ -19,6 +19,7 @@ from hybridcli.archive.names import (
     tokens,
     without,
 )
+from hybridcli.archive.units import HEADLOSS_UNITS, find_unit
 
 UNNAMED = "filter"
 
@@ -64,6 +65,15 @@ def place_quantity(path: PurePath, sheet: str) -> tuple[str, bool]:
         ):
             return quantity, made_of(text, _PLAIN | words.GENERIC)
     return "", False
+
+
+def place_unit(path: PurePath, sheet: str, title: str) -> str:
+    """The unit in ``headloss_kPa.csv``, "Loss of head (ft)" or a line "Units: m"."""
+    names = map(read_name, (sheet, title, _without_serials(stem(path))))
+    stated = re.search(r"\bunits?\W+(\S+)", title, re.IGNORECASE)
+    units = [find_unit(stated[1]) if stated else ""]
+    units += [name.unit for name in names if name.quantity == "headloss"]
+    return next((unit for unit in units if unit in HEADLOSS_UNITS), "")
 
 
 def called_notes(path: PurePath, sheet: str) -> bool:

@@ -62,7 +62,7 @@ def _top(sheet: Sheet, size: int) -> Cells:
 
 
 def _first_data_row(rows: Cells) -> int | None:
-    filled = [row for row in rows if sum(map(bool, row)) > 1]
+    filled = [row for row in rows if sum(map(bool, row)) > 1 or (row[1:] and has_time(row[:1]))]
     sample = filled[:: len(filled) // 6 + 1] + filled[-2:]
     is_data = _data_test(sample)
     if is_data is None:

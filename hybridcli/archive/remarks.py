@@ -20,7 +20,7 @@ REASONS = {
     "repeats": ("reading", "given twice"),
     "conflicts": ("reading", "in conflict with a later one, which won"),
 }
-_MOST_SKIPPED = 10
+_MOST_SKIPPED = 20
 
 
 def in_words(dropped: Mapping[str, int]) -> str:

@@ -22,7 +22,7 @@ from hybridcli.archive.numbers import Floats, NumberReader
 from hybridcli.archive.places import place_name, place_quantity
 from hybridcli.archive.sawtooth import fall_together, is_sawtooth
 from hybridcli.archive.settings import ReadSettings
-from hybridcli.archive.table import Table
+from hybridcli.archive.table import NotReadings, Table
 from hybridcli.errors import HeadlossError
 
 
@@ -34,7 +34,7 @@ class Channel(NamedTuple):
     unit: str
 
 
-class Undecided(HeadlossError):
+class Undecided(NotReadings):
     """No column is plainly headloss. Another file of the archive may yet show which is."""
 
 
@@ -43,6 +43,8 @@ class Context:
     table: Table
     settings: ReadSettings
     learned: Learned
+    last_resort: bool = False
+    """Whether a column may be taken for headloss merely because there is no other."""
 
     @property
     def place(self) -> str:
@@ -96,8 +98,8 @@ def choose(
     if named:  # "F2" beside "F1 headloss" is one more filter; "F1" would be something else.
         more = {at for at in plain if pairing(names[at].filter) not in named}
         return ["headloss" if at in more else quantity for at, quantity in enumerate(quantities)]
-    if len(unknown) == 1 or (implied and not plain):
-        plain = unknown
+    if not plain:
+        plain = unknown if implied else [at for at in unknown if not names[at].filter]
     chosen = plain + _by_shape(
         context, names, [at for at in unknown if at not in plain], samples, bool(plain)
     )
@@ -141,8 +143,8 @@ def _by_shape(
     families = defaultdict(list)
     for at in unknown:
         families[family(names[at].text)].append(at)
-    if len(families) == 1 and not optional and len(unknown) == len(names):
-        return unknown
+    if len(families) == 1 and not optional and context.last_resort:
+        known += families
     if not families.keys() <= set(known):
         values = samples()
         toothed = [at for at in unknown if is_sawtooth(values[at])]
@@ -158,8 +160,10 @@ def _by_shape(
     chosen = [at for key in families if key in known for at in families[key]]
     if unknown and not chosen and not optional:
         shown = listed([names[at].text for at in unknown])
+        why = f"nothing in name or shape marks {shown} as headloss"
+        sizeable = max(map(len, samples())) > 100
         raise Undecided(
-            f"cannot tell which of {shown} is headloss. Name it with --headloss-column."
+            context.table.label, why, "Name it with --headloss-column.", warning=sizeable
         )
     return chosen
 

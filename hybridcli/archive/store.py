@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 from hybridcli.archive.catalogue import Catalogue
 from hybridcli.archive.containers import reading
 from hybridcli.archive.extract import Extraction
-from hybridcli.archive.files import root_of, survey
-from hybridcli.archive.ledger import Ledger, digest
+from hybridcli.archive.files import names_file, root_of, survey
+from hybridcli.archive.ledger import Ledger, Record, digest
 from hybridcli.archive.moves import reconcile
 from hybridcli.archive.packs import Pack, compact, writing
 from hybridcli.archive.parsing import Parser
@@ -82,8 +82,10 @@ def open_archive(
     ledger.packs = [pack.path.name for pack in packs]
     filters = tuple(name for name in catalogue.filters if ledger.merges[name]["readings"])
     records = [ledger.files[str(path)] for path in paths]
-    if not filters:
-        raise _nothing(sources, ledger, [label(path) for path in passed])
+    # A folder may be between exports, but files that are named outright must have readings.
+    barren = all(part.until for record in records for part in record.parts)
+    if not filters or (barren and all(map(names_file, sources))):
+        raise _nothing(sources, records, [label(path) for path in passed])
     check_named_columns(settings, catalogue.has)
     learned = ledger.learned
     return Archive(
@@ -142,17 +144,18 @@ def _examine(catalogue: Catalogue, ledger: Ledger) -> None:
         ledger.merges[name] = known[name]
 
 
-def _nothing(sources: Sequence[str], ledger: Ledger, passed: Sequence[str]) -> HeadlossError:
+def _nothing(
+    sources: Sequence[str], records: Sequence[Record], passed: Sequence[str]
+) -> HeadlossError:
     where = ", ".join(sources[:3]) or "The archive"
-    for record in ledger.files.values():
-        if record.parts:
+    for record in records:
+        if not all(part.until for part in record.parts):
             why = f": dropped {in_words(record.dropped)}" if record.dropped else ""
             return HeadlossError(
                 f"{where}: no usable headloss reading{why}. Check --headloss-column, and that its "
                 "cells hold nothing but numbers."
             )
-    for record in ledger.files.values():
-        for text in record.skipped:
-            return HeadlossError(text)
+    if skipped := {text: bad for record in records for text, bad in record.skipped.items()}:
+        return HeadlossError(max(skipped, key=skipped.__getitem__))
     hint = f"To read {passed[0]}, name it outright." if passed else "Check the path."
     return HeadlossError(f"{where}: found no CSV, workbook or Parquet file. {hint}")

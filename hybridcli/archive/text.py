@@ -5,6 +5,8 @@ import re
 from pathlib import Path
 
 from hybridcli.archive import limits
+from hybridcli.archive.dates import fold
+from hybridcli.archive.vocabulary import FILTER, HEADLOSS, TIME
 from hybridcli.errors import HeadlossError
 
 _MARKS = (  # UTF-32 first: its mark begins like that of UTF-16.
@@ -85,6 +87,10 @@ def _code_page(data: bytes) -> str:
     if re.search(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][\x40-\xfc]){3}", sample):
         from charset_normalizer import from_bytes
 
+        for page in _NOT_LATIN:
+            text = fold(sample.decode(page, "replace"))
+            if any(word in text for word in HEADLOSS | FILTER | TIME if word > "\u0400"):
+                return page
         best = from_bytes(sample, cp_isolation=_NOT_LATIN).best()
         if best is not None:
             return best.encoding

@@ -71,7 +71,7 @@ _SPELLINGS = {unit.lower(): unit for unit in (*HEADLOSS_UNITS, *FLOW_UNITS, *_OT
     }.items()
     for spelling in spellings.split()
 }
-_OF_WATER = re.compile(r"(?:of)?(?:h2o|h20|water|w[cgsk]|c[ea]|cda|vs|vp|aq|водст)$")
+_OF_WATER = re.compile(r"(?:of)?(?:head|h2o|h20|water|w[cgsk]|c[ea]|cda|vs|vp|aq|водст)$")
 
 
 def find_unit(text: str) -> str:

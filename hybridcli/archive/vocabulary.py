@@ -29,6 +29,7 @@ STATUS = _words("""
     zustand betrieb etat marche estado stato toestand bedrijf состояние 状態 状态
 """)
 QUALITY = _words("""
+    isgood good dataintegrity
     quality qualitydetail opcquality qual qc validity valid qualitat gultigkeit qualite calidad
     qualita qualidade kwaliteit
 """)
@@ -54,7 +55,7 @@ SECOND_BEST = _words("min max minimum maximum inf influent inlet in feed zulauf 
 NOISE = _words("""
     pv value valuey val cv fcv out avg average mean smp sample meas measured measurement reading
     actual raw corrected filtered scaled rate eff effluent outlet filtrate wert messwert istwert
-    ablauf valeur mesure sortie valor salida valore waarde y varvalue result
+    ablauf valeur mesure sortie valor salida valore waarde y varvalue floatvalue intvalue result
 """)
 """Words that say neither which filter nor which quantity."""
 LINKS = _words("of for in at de du del di do van")

@@ -135,6 +135,16 @@ LAYOUTS = {
     "header ends in a delimiter": (render("time;F1;F2;", "{t};{a};{b}"), ["F1", "F2"], "", False),
     "filters with a point": (render("time,filter,dp", "{t},1.1,{a}", "{t},1.2,{b}"), ["1.1", "1.2"], "", False),
     "two sites": (render("time,site,filter,dp", "{t},East,F1,{a}", "{t},West,F1,{b}"), ["East F1", "West F1"], "", False),
+    "a block for each filter": (render("Filter 1,,,Filter 2,\nTime,Headloss,,Time,Headloss", "{t},{a},,{t},{b}"), F, "", False),
+    "a block for each tag": (
+        render("F1.LOH,,,F2.LOH,,\nTime,Value,Quality,Time,Value,Quality", "{t},{a},Good,{t},{b},Good"), ["F1", "F2"], "", False),
+    "tags above their times": (render("F1.LOH,,F2.LOH,", "{t},{a},{t},{b}"), ["F1", "F2"], "", False),
+    "units in words": (render("time,F1,F2\nyyyy-mm-dd hh:mm,[ft of head],ft. H2O", "{t},{a},{b}"), ["F1", "F2"], "ft", False),
+    "unit in the title": (render("Units: kPa\ntime,F1,F2", "{t},{a},{b}"), ["F1", "F2"], "kPa", False),
+    "database table": (
+        render("tagid,tagpath,intvalue,floatvalue,dataintegrity,t_stamp", "1,filters/f1/headloss,,{a},192,{epoch}000",
+               "2,filters/f2/headloss,,{b},192,{epoch}000"), ["f1", "f2"], "", False),
+    "chinese": (render("时间,1#滤池水头损失,2#滤池水头损失", "{t},{a},{b}"), ["1#滤池", "2#滤池"], "", False),
     "time last": (render("F1,F2,time", "{a},{b},{t}"), ["F1", "F2"], "", False),
     "intervals": (render("Start,End,F1 LOH,F2 LOH", "{t},2026-01-01 00:05,{a},{b}"), ["F1", "F2"], "", False),
     "setpoints and extremes": (

@@ -119,6 +119,10 @@ def test_what_is_not_data_is_skipped_with_a_note(tmp_path):
         "marked.csv": "filter,time,size\nF1,2025-05-12 19:00,0.5\n",
         "truth.csv": "filter,start,end,peak dp\nF1,2025-05-12 19:00,2025-05-13 19:00,8.1\n",
         "README.txt": "Exports of 2025.\nAsk the shift lead, extension 12.\n",
+        "washes.csv": "filter,time,volume\nF1,2025-05-12 19:00,100\n",
+        "lab.csv": "date,alkalinity,hardness\n2025-05-12,1.5,2\n2025-05-13,1.7,3\n",
+        "cron.txt": "2025-05-12 19:00:00 INFO started\n2025-05-12 19:00:04 INFO read 3 files\n" * 9,
+        "begun.csv": "timestamp,F1,F2\n2025-05-14 00:00:00,1",
         "empty.csv": "",
         "failed.csv": "timestamp,F1,F2\n",
         "headloss.toml": "threshold = 0.2\n",
@@ -224,3 +228,28 @@ def test_small_files_that_are_missing_or_not_small(reader, tmp_path, monkeypatch
     monkeypatch.setattr(limits, "SMALL_BYTES", 100)
     with pytest.raises(HeadlossError, match="limit"):
         reader(write(tmp_path / "a.csv", TEXT))
+
+
+def test_a_day_with_no_readings_is_no_failure(tmp_path):
+    write(tmp_path / "day1.csv", TEXT)
+    write(tmp_path / "day2.csv", (plant(start="2025-06-01") * np.nan).to_csv())
+    result = read(tmp_path)
+    assert_holds(result, PLANT)
+    assert result.notes == "Dropped 600 readings with no number."
+
+
+@pytest.mark.parametrize("first", [10, 200])
+def test_a_column_of_unknown_name_is_taken_from_files_too_short_to_show_its_shape(first, tmp_path):
+    wide = plant(filters=1, rows=210).set_axis(["Pressure"], axis=1)
+    write(tmp_path / "day1.csv", wide[:first].to_csv())
+    assert_holds(read(tmp_path), wide[:first])
+    write(tmp_path / "day2.csv", wide[first:].to_csv())
+    assert_holds(read(tmp_path), wide)
+
+
+def test_a_long_series_that_may_not_be_headloss_is_a_warning(tmp_path):
+    write(tmp_path / "a.csv", TEXT)
+    write(tmp_path / "b.csv", plant()[["F1"]].assign(F1=7.5).set_axis(["colour"], axis=1).to_csv())
+    result = read(tmp_path)
+    assert_holds(result, PLANT)
+    assert [note.warning for note in result.archive.notes] == [True]

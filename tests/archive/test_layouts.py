@@ -22,7 +22,7 @@ def test_layout(name, tmp_path):
     ("name", "encoding"),
     [("german", "cp1252"), ("french", "cp1252"), ("russian", "cp1251"), ("japanese", "cp932"),
      ("french", "cp850"), ("french", "mac_roman"), ("german", "utf-16-le"), ("japanese", "utf-16"),
-     ("russian", "utf-32"), ("dutch", "utf-8-sig")],
+     ("russian", "utf-32"), ("dutch", "utf-8-sig"), ("chinese", "gbk")],
 )  # fmt: skip
 def test_encodings(name, encoding, tmp_path):
     text, filters, unit, has_flow = LAYOUTS[name]

@@ -123,7 +123,9 @@ def test_a_rolling_export_keeps_what_rolled_out(runs, tmp_path):
     assert not archive.notes
     assert len(archive.stored) <= packs.MOST_PACKS
     write(path, "")  # Caught just as the historian starts to write it.
-    assert_holds(Result(runs.open(path)), PLANT)
+    with pytest.raises(HeadlossError, match="empty"):
+        runs.open(path)
+    assert_holds(Result(runs.open(path.parent)), PLANT)
     write(path, PLANT[700:800].to_csv())
     assert_holds(Result(runs.open(path)), PLANT[:800])
     assert_holds(Result(runs.open(path, timezone="UTC")), PLANT[:800])

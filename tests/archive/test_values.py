@@ -60,6 +60,7 @@ def test_zero_is_a_reading_unless_the_user_says_not(tmp_path):
         ("Validity", [1], [0, 2]),
         ("Status", [" "], ["E", "U"]),
         ("Status", [0], [1]),
+        ("Good", [True], [False]),
         ("Quality", ["Good", "Good (Local override)"], ["Bad_NotConnected", "Uncertain"]),
         ("Quality", ["0xC0"], ["0x18"]),
     ],
@@ -204,3 +205,9 @@ def test_a_last_line_with_no_line_end(ending, last, tmp_path):
     cells = ["33", "12", "23700", "23800", "23900", ending]
     rows = "".join(f"\n{t},{cell}" for t, cell in zip(TIMES, cells, strict=False))
     assert read(write(tmp_path / "F1.csv", f"time,dp{rows}"))["F1"]["headloss"].iloc[-1] == last
+
+
+def test_the_unit_may_be_in_the_name_of_the_file(tmp_path):
+    write(tmp_path / "headloss_m_2024.csv", PLANT[:150].to_csv())
+    write(tmp_path / "headloss_mm_2025.csv", (PLANT[150:] * 1000).to_csv())
+    assert_holds(read(tmp_path), PLANT)
