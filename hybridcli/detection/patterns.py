@@ -20,7 +20,6 @@ _FEWEST_DAYS = 5
 _FEWEST_SHOWING = 3
 _START_UP = 0.2
 _STRAY_SHARE = 1 / 3
-_WAVY_SHARE = 0.1
 _MOST_PATTERNS = 24
 
 
@@ -60,7 +59,7 @@ def _unfolded(changes: pd.DataFrame) -> pd.DataFrame:
 def _learn(moments: Moments, cycles: pd.DataFrame, plant: Plant) -> list[Pattern]:
     threshold = PAPER_THRESHOLD * plant.scale
     small = max(2 * threshold, 4 * float(cycles["sigma"].median()))
-    patterns = _strays(moments, cycles, small) + _waves(moments, cycles, threshold)
+    patterns = _strays(moments, cycles, small)
     for slope, rising in np.ndindex(2, 2):
         alike = (moments.slope == slope) & (moments.rising == rising)
         left = moments.where(alike & (moments.size > threshold / 3))
@@ -140,17 +139,6 @@ def _all_through(moments: Moments, cycles: pd.DataFrame, small: float) -> list[P
         return []
     limit = float(min(1.5 * upper, small))
     return [Pattern("anywhere", False, bool(moments.rising[0]), 0.0, 0.0, float(middle), limit)]
-
-
-def _waves(moments: Moments, cycles: pd.DataFrame, threshold: float) -> list[Pattern]:
-    """Trends that wave, as with daily demand, show as many slight corners and a few larger."""
-    corners = moments.where(moments.slope & (moments.size > 0) & (moments.size <= 2 * threshold))
-    slight = np.unique(corners.row[corners.size <= threshold])
-    if len(slight) < max(_WAVY_SHARE * len(cycles), _FEWEST_CYCLES):
-        return []
-    middle, upper = map(float, np.quantile(corners.size, [0.5, 0.9]))
-    limit = min(1.5 * upper, 2 * threshold)
-    return [Pattern("anywhere", True, rising, 0.0, 0.0, middle, limit) for rising in (False, True)]
 
 
 def _strays(moments: Moments, cycles: pd.DataFrame, small: float) -> list[Pattern]:

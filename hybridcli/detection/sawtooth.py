@@ -22,7 +22,10 @@ def find_teeth(edges: Sequence[Edge], series: Series) -> list[Edge]:
     if len(edges) < _FEWEST_TEETH:
         return []
     rising, falling = (_teeth([e for e in edges if e.size * sign > 0], series) for sign in (1, -1))
-    return max(falling, rising, key=len)
+    teeth = max(falling, rising, key=len)
+    # A tooth is made up for slowly. Falls that come back at a stroke are dips.
+    returns = sum(0.5 < -edge.size / teeth[0].size < 2 for edge in edges) if teeth else 0
+    return teeth if returns <= len(teeth) / 2 else []
 
 
 def fold_ripple(changes: list[Change], series: Series) -> list[Change]:
@@ -51,10 +54,10 @@ def _teeth(edges: list[Edge], series: Series) -> list[Edge]:
     times = [float(series.t[edge.first]) for edge in alike]
     shortest = series.count(_SHORTEST_BEAT, least=4)
     periods = sorted({b - a for a, b in pairwise(times) if b - a >= shortest})
-    beat: list[int] = []
+    merit, beat = 0.0, list[int]()
     for start, period in product((0, 1), periods):
-        if len(beat) < len(times) - start:
-            beat = max(beat, _on_beat(times, start, period), key=len)
+        if merit < len(times) - start:
+            merit, beat = max((merit, beat), _on_beat(times, start, period))
     teeth = [alike[i] for i in beat]
     enough = len(teeth) > _FEWEST_TEETH or (len(teeth) == _FEWEST_TEETH and _fill(*teeth, series))
     return teeth if enough and len(teeth) > len(alike) / 2 else []
@@ -71,12 +74,15 @@ def _fill(one: Edge, other: Edge, series: Series) -> bool:
     return twins and small and clear and fills
 
 
-def _on_beat(times: list[float], start: int, period: float) -> list[int]:
-    """The times that follow one another by a period, or by a few where teeth went unseen."""
+def _on_beat(times: list[float], start: int, period: float) -> tuple[float, list[int]]:
+    """The times that follow one another by a period, or by a few where teeth went unseen.
+
+    Unseen teeth count against the beat, or half the period would fit an event between two teeth.
+    """
     kept, unseen = [start], 0
     for i in range(start + 1, len(times)):
         beats = (times[i] - times[kept[-1]]) / period
         if round(beats) >= 1 and abs(beats - round(beats)) <= max(_UNEVEN_BEAT, 1 / period):
             kept.append(i)
             unseen += round(beats) - 1
-    return kept if unseen < len(kept) else []
+    return (len(kept) - 0.6 * unseen, kept) if unseen < len(kept) else (0.0, [])

@@ -18,7 +18,7 @@ _MOST_CHAINS = 64
 
 @dataclass(frozen=True)
 class DetectSettings:
-    method: Method = setting("auto", "The detector.")
+    method: Method = setting("auto", "The detector.")  # noqa: RUF009 (it is a field)
     threshold: float | None = setting(
         None,
         "The smallest change worth a flag, in the archive's unit. "

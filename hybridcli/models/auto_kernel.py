@@ -12,8 +12,10 @@ minimises
 over V and over the columns. Column ``kind * n + i`` is a step into reading i, a spike at i or a
 change of slope at i. A change of slope at reading 0 would be part of the line, so that number goes
 to a parabola, which is always the first column: a trend that curves steadily can then stay stiff
-enough for a corner to show against it. A Kalman filter on (level, slope, AR noise) applies V^-1 in O(n), and its
-backward pass gives the products with all 3n columns at once.
+enough for a corner to show against it.
+
+A Kalman filter on (level, slope, AR noise) applies V^-1 in O(n), and its backward pass gives the
+products with all 3n columns at once.
 """
 
 import math
