@@ -11,7 +11,7 @@ from hybridcli.detection.series import Outcome, Series
 from hybridcli.detection.settings import DetectSettings
 from hybridcli.detection.slopes import slope_changes
 from hybridcli.models.auto import Z95, Decomposition, decompose
-from hybridcli.models.auto_kernel import resolution
+from hybridcli.models.auto_rounding import resolution
 
 _PENALTY = 15.0
 """The deviance that gets a change into the fit. Noise does that in about one cycle in 20."""

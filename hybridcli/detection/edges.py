@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from hybridcli.detection.series import Series
 from hybridcli.models.auto import Decomposition, Weights, step_weights
-from hybridcli.models.auto_kernel import SLOPE
+from hybridcli.models.auto_kalman import SLOPE
 
 NEIGHBOURS = 2
 _LONGEST_RAMP = 12

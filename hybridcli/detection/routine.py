@@ -49,8 +49,8 @@ def set_aside(
         return changes.assign(score=changes["strength"]), []
     moments = moments_of(changes, cycles["status"], fits["seconds"])
     covered = np.array([pattern.covers(moments) for pattern in routine])
-    usual = covered.any(axis=0)
-    timed = covered[[pattern.clock in moments.clocks for pattern in routine]].any(axis=0)
+    usual = np.asarray(covered.any(axis=0))
+    timed = np.asarray(covered[[p.clock in moments.clocks for p in routine]].any(axis=0))
     there, back = moments.there_and_back(usual)
     scored = changes.assign(score=changes["strength"].where(~(there & back), 0.0))
     live = (changes["strength"] > 0).to_numpy()
@@ -70,7 +70,7 @@ def _unpaired(changes: pd.DataFrame, only_back: np.ndarray, only_there: np.ndarr
     changes = changes.copy()
     late = changes[only_back]
     half = (late["size_high"] - late["size_low"]) / 2
-    moved = {
+    moved: dict[str, Any] = {
         "time": late["end"],
         "size": late["end_size"],
         "size_low": late["end_size"] - half,

@@ -59,12 +59,13 @@ def _teeth(edges: list[Edge], series: Series) -> list[Edge]:
         if merit < len(times) - start:
             merit, beat = max((merit, beat), _on_beat(times, start, period))
     teeth = [alike[i] for i in beat]
-    enough = len(teeth) > _FEWEST_TEETH or (len(teeth) == _FEWEST_TEETH and _fill(*teeth, series))
+    enough = len(teeth) > _FEWEST_TEETH or (len(teeth) == _FEWEST_TEETH and _fill(teeth, series))
     return teeth if enough and len(teeth) > len(alike) / 2 else []
 
 
-def _fill(one: Edge, other: Edge, series: Series) -> bool:
+def _fill(teeth: list[Edge], series: Series) -> bool:
     """Any two edges keep a beat. They must also be twins, in a cycle with no room for a third."""
+    one, other = teeth
     first, last = series.t[one.first], series.t[other.first]
     room = max(first - series.t[0], series.t[-1] - last)
     twins = abs(one.size - other.size) <= 0.1 * abs(one.size) + 2.5 * (one.error + other.error)

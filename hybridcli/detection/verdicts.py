@@ -96,6 +96,8 @@ def _verdicts(
         provisional=(cycles["status"] == "running").to_numpy(bool),
         sigma=fits["sigma"],
     )
+    if "readings" in cycles:  # With it, a key can be matched against the verdicts alone.
+        verdicts["readings"] = cycles["readings"]
     if fits["rhat"].notna().any():
         converged = fits["converged"].astype("boolean").fillna(True).astype(bool)
         verdicts = verdicts.assign(rhat=fits["rhat"], ess=fits["ess"], converged=converged)

@@ -6,7 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybridcli.models.auto_kernel import SLOPE, SPIKE, Ints, resolution, search
+from hybridcli.models.auto_kalman import SLOPE, SPIKE
+from hybridcli.models.auto_kernel import search
+from hybridcli.models.auto_rounding import resolution
+from hybridcli.models.auto_tableau import Ints
 from hybridcli.models.result import Fit, Floats, Options, ramps
 
 Z95 = 1.96
@@ -20,7 +23,7 @@ _BLOCK, _OVERLAP = 2400, 200
 
 
 class Decomposition(NamedTuple):
-    """A series as a trend plus a few changes, each a column as ``auto_kernel`` numbers them."""
+    """A series as a trend plus a few changes, each a column as ``auto_kalman`` numbers them."""
 
     columns: Ints
     sizes: Floats
@@ -114,7 +117,7 @@ def _by_reading(part: Decomposition) -> tuple[Floats, Floats, Floats]:
 
 def _blocks(y: Floats, t: Floats, penalty: float) -> Iterator[tuple[int, int, int, Decomposition]]:
     """Overlapping fits: where each starts, the readings that it answers for, and the fit."""
-    quantum, first = resolution(_plain(y)), 0
+    quantum, first = resolution(y), 0
     while first < len(y):
         start = max(first - _OVERLAP, 0)
         end = start + _BLOCK if start + _BLOCK + _OVERLAP < len(y) else len(y)

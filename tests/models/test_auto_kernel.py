@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
-from hybridcli.models.auto_kernel import SHAPES, SLOPE, SPIKE, STEP, resolution, search
+from hybridcli.models.auto_kalman import SHAPES, SLOPE, SPIKE, STEP
+from hybridcli.models.auto_kernel import search
+from hybridcli.models.auto_rounding import resolution
 
 PENALTY = 15.0
 
