@@ -10,6 +10,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numba
 import numpy as np
 
 from hybridcli.models import auto_kalman, auto_tableau
@@ -61,6 +62,9 @@ _MOVES = np.array(
 )
 _NUDGES = len(_MOVES) - 2 * len(SHAPES)
 """The first moves, which are repeated until none helps. Each shape gets one try."""
+
+# Each level of calls is optimised again with all below it, so the top levels are pasted in.
+_pasted = numba.njit(inline="always")
 
 
 class Problem(NamedTuple):
@@ -118,6 +122,7 @@ def _tune(problem: Problem, model: Model) -> Noise:
     rest, free, gains = _without_changes(problem, model), np.zeros(3 * n), np.empty((n, 7))
     for column in model.columns:
         free[column] = VAGUE
+    dof = n - 1 - len(model.columns)  # The parabola is held at its estimate, not left free.
     best, lowest = model.noise, np.inf
     previous, move, last_gain = best, 0, 0
     while move < max(len(_MOVES), last_gain + _NUDGES):
@@ -125,7 +130,7 @@ def _tune(problem: Problem, model: Model) -> Noise:
         if move == 0 or not (_same_noise(trial, best) or _same_noise(trial, previous)):
             previous = trial
             logdet, sse = run_filter(rest, problem.t, trial, free, gains)
-            deviance = _deviance(logdet, sse, n - 2 - len(model.columns), trial, problem.floor)
+            deviance = _deviance(logdet, sse, dof, trial, problem.floor)
             if deviance < lowest - 0.01:
                 best, lowest, last_gain = (
                     trial,
@@ -253,7 +258,7 @@ def _calm_variance(y: Floats, t: Floats) -> float:
     return variance
 
 
-@part
+@_pasted
 def _search(problem: Problem) -> Model:
     # Large changes would pass for noise if V were fitted first. So the first look takes the noise
     # for a random walk, under which only plain jumps stand out, and its size from the calm parts.
@@ -282,7 +287,7 @@ def _search(problem: Problem) -> Model:
     return best
 
 
-@part
+@_pasted
 def _fit(y: Floats, t: Floats, quantum: float, penalty: float) -> Found:
     n, span = len(y), 0.0
     for i in range(n):
