@@ -104,6 +104,8 @@ def read(data: bytes, settings: ReadSettings) -> str:
             archive = open_archive([str(path)], settings, Path(folder, "store"))
         except HeadlossError as error:
             assert "\n" not in str(error) and len(str(error)) < 1500, "a long message"
+            is_text = data[:1].isalnum() and not data.startswith((b"PAR1", b"PK", b"BZh"))
+            assert not (is_text and "damaged" in str(error)), f"a library failed on text: {error}"
             return "refused"
         for name in archive.filters:
             readings = archive.readings(name)

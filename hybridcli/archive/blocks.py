@@ -13,9 +13,7 @@ def read_blocks(source: Source, encoding: str | None, size: int) -> Iterator[byt
     with source.open() as file:
         for data, last in _with_last(_as_utf8(iter(partial(file.read, size), b""), encoding)):
             total += len(data) * bool(source.depth)
-            limits.enforce(
-                total, limits.UNPACKED_BYTES, source.label, "bytes unpacked", "Split it."
-            )
+            source.check_unpacked(total, limits.UNPACKED_BYTES)
             # Loggers pad with zeros after a power cut, and DOS ends a file with Ctrl-Z.
             data = rest + (data.translate(None, b"\0\x1a") if 0 in data or 26 in data else data)
             _check_lines(data, source.label)

@@ -8,6 +8,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
@@ -31,7 +32,7 @@ _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 def open_sheets(path: Path, label: str, settings: ReadSettings) -> Iterator[Sheet]:
     """Every sheet in a file. Use them inside :func:`reading`, since they are read on demand."""
-    return _open(Source(label, path, lambda: path.open("rb")), settings)
+    return _open(Source(label, path, lambda: path.open("rb"), stored=path.stat().st_size), settings)
 
 
 @contextmanager
@@ -61,9 +62,9 @@ def _in_memory(source: Source) -> Source:
     with source.open() as file:
         while block := file.read(1 << 20):
             size += len(block)
-            limits.enforce(size, limits.WHOLE_BYTES, source.label, "bytes unpacked", "Unpack it.")
+            source.check_unpacked(size, limits.WHOLE_BYTES)
     with source.open() as file:
-        return Source(source.label, source.path, partial(io.BytesIO, file.read()), source.depth)
+        return replace(source, open=partial(io.BytesIO, file.read()))
 
 
 def _open_compressed(module: Any, source: Source, settings: ReadSettings) -> Iterator[Sheet]:
@@ -72,7 +73,7 @@ def _open_compressed(module: Any, source: Source, settings: ReadSettings) -> Ite
         with source.open() as packed, module.open(packed) as file:
             yield file
 
-    return _open(Source(source.label, source.path, unpack, source.depth + 1), settings)
+    return _open(replace(source, open=unpack, depth=source.depth + 1), settings)
 
 
 def _open_zip(source: Source, settings: ReadSettings) -> Iterator[Sheet]:
@@ -82,14 +83,16 @@ def _open_zip(source: Source, settings: ReadSettings) -> Iterator[Sheet]:
             yield from open_workbook(source, settings)
             return
         size = sum(member.file_size for member in bundle.infolist())
-        limits.enforce(size, limits.UNPACKED_BYTES, source.label, "bytes unpacked", "Split it.")
+        source.check_unpacked(size, limits.UNPACKED_BYTES)
         for name in names:
             steps = name.split("/")
             unwanted = any(hidden(step) or ignored(step, settings.ignore) for step in steps)
             if (has_data_suffix(steps[-1]) or len(names) == 1) and steps[-1] and not unwanted:
                 label, path = f"{source.label}/{name}", source.path.joinpath(*steps)
                 member = partial(_unzip, label, bundle.open, name)
-                yield from _open(Source(label, path, member, source.depth + 1), settings)
+                yield from _open(
+                    Source(label, path, member, source.depth + 1, source.stored), settings
+                )
 
 
 def _unzip(label: str, call: Any, argument: Any) -> Any:

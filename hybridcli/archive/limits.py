@@ -8,6 +8,8 @@ SERIES = 20_000
 """Filters or tags in one table."""
 UNPACKED_BYTES = 32 << 30
 """Of one compressed file, which is streamed."""
+PACKING_RATIO = 200
+"""Readings shrink to a tenth or so. This holds only past ``SMALL_BYTES``."""
 WHOLE_BYTES = 1 << 30
 """Of a workbook once unpacked, or of anything else that must be held whole."""
 SMALL_BYTES = 64 << 20
@@ -15,7 +17,7 @@ SMALL_BYTES = 64 << 20
 SHEET_CELLS = 50_000_000
 NESTING = 3
 """Compressed files inside one another."""
-FILTER_READINGS = 100_000_000
+FILTER_READINGS = 50_000_000
 
 
 def enforce(amount: int, limit: int, label: str, what: str, remedy: str) -> None:

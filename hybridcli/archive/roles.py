@@ -100,9 +100,8 @@ def choose(
         return ["headloss" if at in more else quantity for at, quantity in enumerate(quantities)]
     if not plain:
         plain = unknown if implied else [at for at in unknown if not names[at].filter]
-    chosen = plain + _by_shape(
-        context, names, [at for at in unknown if at not in plain], samples, bool(plain)
-    )
+    rest = sorted(set(unknown) - set(plain))
+    chosen = {*plain, *_by_shape(context, names, rest, samples, optional=bool(plain))}
     return ["headloss" if at in chosen else quantity for at, quantity in enumerate(quantities)]
 
 

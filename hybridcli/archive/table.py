@@ -10,6 +10,7 @@ from typing import IO
 
 import pyarrow as pa
 
+from hybridcli.archive import limits
 from hybridcli.errors import HeadlossError
 
 Batch = list[pa.Array]
@@ -36,6 +37,14 @@ class Source:
     open: Callable[[], AbstractContextManager[IO[bytes]]]
     depth: int = 0
     """How many compressed files lie around it."""
+    stored: int = 0
+    """The bytes that the outermost one takes on disk."""
+
+    def check_unpacked(self, size: int, most: int) -> None:
+        most = min(most, max(limits.PACKING_RATIO * self.stored, limits.SMALL_BYTES))
+        limits.enforce(
+            size, most, self.label, "bytes once unpacked", "Unpack it, or save it as CSV."
+        )
 
 
 @dataclass

@@ -15,23 +15,19 @@ from hybridcli.archive.settings import ReadSettings
 from hybridcli.archive.table import Batch, Sheet, Source, batch_rows
 from hybridcli.archive.text import unreadable
 
-_TOO_LARGE = "Save it as CSV."
-
 
 def open_workbook(source: Source, settings: ReadSettings) -> Iterator[Sheet]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
     with source.open() as file:
-        _check_size(file, source.label)
+        _check_size(file, source)
         file.seek(0)
         book = _guarded(source.label, CalamineWorkbook.from_filelike, file)
     for entry in book.sheets_metadata:
         if entry.typ == SheetTypeEnum.WorkSheet and not ignored(entry.name, settings.ignore):
             label = f"{source.label}, sheet {entry.name!r}"
             cells = _guarded(label, book.get_sheet_by_name, entry.name)
-            limits.enforce(
-                cells.height * cells.width, limits.SHEET_CELLS, label, "cells", _TOO_LARGE
-            )
+            _check_cells(cells.height * cells.width, label)
             rows = _guarded(label, cells.to_python, False)
             sheet = Sheet(
                 label, source.path, "a worksheet", partial(_texts, rows), partial(_batches, rows)
@@ -51,13 +47,13 @@ def _guarded(label: str, call: Any, argument: Any) -> Any:
         raise unreadable(label, error) from None
 
 
-def _check_size(file: IO[bytes], label: str) -> None:
+def _check_size(file: IO[bytes], source: Source) -> None:
     """Calamine holds a sheet as one rectangle, so its size is checked before it is loaded."""
     if not zipfile.is_zipfile(file):
         return
     with zipfile.ZipFile(file) as bundle:
         size = sum(member.file_size for member in bundle.infolist())
-        limits.enforce(size, limits.WHOLE_BYTES, label, "bytes unpacked", _TOO_LARGE)
+        source.check_unpacked(size, limits.WHOLE_BYTES)
         for name in bundle.namelist():
             if name.startswith("xl/worksheets/"):
                 with bundle.open(name) as sheet:
@@ -66,9 +62,11 @@ def _check_size(file: IO[bytes], label: str) -> None:
                     )
                 if span:
                     width = sum((letter - 64) * 26**at for at, letter in enumerate(span[1][::-1]))
-                    limits.enforce(
-                        width * int(span[2]), limits.SHEET_CELLS, label, "cells", _TOO_LARGE
-                    )
+                    _check_cells(width * int(span[2]), source.label)
+
+
+def _check_cells(count: int, label: str) -> None:
+    limits.enforce(count, limits.SHEET_CELLS, label, "cells", "Save it as CSV.")
 
 
 def _texts(rows: list[list[Any]]) -> Iterator[list[str]]:

@@ -253,3 +253,12 @@ def test_a_long_series_that_may_not_be_headloss_is_a_warning(tmp_path):
     result = read(tmp_path)
     assert_holds(result, PLANT)
     assert [note.warning for note in result.archive.notes] == [True]
+
+
+def test_a_file_that_unpacks_out_of_all_proportion(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "SMALL_BYTES", 50_000)
+    (tmp_path / "a.csv.gz").write_bytes(gzip.compress(plant(rows=3000).to_csv().encode()))
+    assert_holds(read(tmp_path), plant(rows=3000))
+    (tmp_path / "a.csv.gz").write_bytes(gzip.compress(b"2025-05-12 18:00,1.5\n" * 50_000))
+    with pytest.raises(HeadlossError, match="once unpacked"):
+        read(tmp_path)

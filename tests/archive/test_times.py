@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hybridcli.archive.spellings import kind_of_time
 from hybridcli.archive.times import AmbiguousDates, parse_times
 from hybridcli.errors import HeadlossError
 from tests.archive.helpers import assert_holds, plant, read, write
@@ -139,3 +140,13 @@ def test_many_unreadable_times_are_an_error(tmp_path):
     text = plant().to_csv().replace("2025-05-13 1", "2025-05-13 Q1")
     with pytest.raises(HeadlossError, match=r"108 rows.*'2025-05-13 Q10:00:00'"):
         read(write(tmp_path / "a.csv", text))
+
+
+@pytest.mark.parametrize(
+    "spelling", ["%B %d, %Y", "%d %B %Y", "%a %d %b %Y", "%A %d.%m.%y", "%d-%b-%Y"]
+)
+def test_the_year_of_a_date_alone_is_not_a_time_of_day(spelling):
+    days = [datetime(2016, month, 25) for month in range(1, 13)]
+    texts = [day.strftime(spelling) for day in days]
+    assert parse_times(texts, True).tolist() == days
+    assert {kind_of_time(text) for text in texts} == {"date"}

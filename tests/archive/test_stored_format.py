@@ -1,0 +1,41 @@
+"""The first format of the store, spelled out. Every later release must still open it."""
+
+import json
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from tests.archive.helpers import Result, Runs
+
+NOON = 1747051200_000000  # 2025-05-12 12:00, in microseconds
+STEP = 300_000000
+
+
+def test_format_1(tmp_path):
+    (tmp_path / "exports").mkdir()
+    (tmp_path / "store").mkdir()
+    rows = {
+        "part": [0, 0, 0],
+        "clock": [NOON, NOON + STEP, NOON + 2 * STEP],
+        "offset": [-(2**63)] * 3,
+        "values": [1.5, 1.6, 9.9],
+    }
+    index = {"index": json.dumps([[["F1", "headloss", "ft"], [0], [3]]])}
+    pq.write_table(pa.table(rows, metadata=index), tmp_path / "store" / "r-00.parquet")
+    part = {"id": 0, "tag": "a", "first": NOON, "last": NOON + 2 * STEP, "until": NOON + 2 * STEP}
+    record = {"size": 90, "mtime": 1, "digest": "b", "settings": "c", "parts": [part]}
+    record |= {"dropped": {"cut": 1}, "skipped": {"why": False}, "silent": ["F2"], "remarks": ["."]}
+    runs = Runs(tmp_path / "store")
+    runs.state = {
+        "version": 1,
+        "settings": "c",
+        "learned": {"order": "dmy", "unit": "ft", "flow_unit": "", "families": [], "quality": {}},
+        "files": {str(tmp_path.resolve() / "exports" / "gone.csv"): record},
+        "packs": ["r-00.parquet"],
+        "next_part": 1,
+        "merges": {},
+    }
+    result = Result(runs.open(tmp_path / "exports"))
+    assert (result.archive.unit, result.archive.dayfirst) == ("ft", True)
+    assert result["F1"]["headloss"].tolist() == [1.5, 1.6]
+    assert str(result["F1"]["clock"][1]) == "2025-05-12 12:05:00"
