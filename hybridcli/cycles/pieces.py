@@ -109,6 +109,9 @@ def _ramp_length(
     change = (signal.y[there] - signal.y[here]) * inwards
     ordinary = np.maximum(5 * profile.noise, 0.02 * np.abs(signal.y[there]))
     ordinary += 3 * profile.rate * np.abs(signal.t[there] - signal.t[here])
+    if way is None and profile.sign == "idle":
+        # Beside idling a tenth of the level is a ramp. So a start depends little on the profile.
+        ordinary = np.clip(0.1 * signal.y[there], ordinary / 2, ordinary)
     racing = change * np.sign(change[:, :1] if way is None else way[:, None]) > ordinary
     racing[:, -1] = False
     return np.minimum(offsets[np.argmin(racing, axis=1)], room[:, 0])
@@ -138,7 +141,10 @@ def _pauses(t: Floats, profile: Profile, level: Mask, first: Ints, last: Ints) -
     idle_first, idle_last = spells(level)
     # A last reading that was logged on change has held for as long as nothing followed it.
     final = profile.brief if profile.on_change else profile.spacing
-    seconds = np.append(t, t[-1] + final + 1e-6)[idle_last + 1] - t[idle_first]
+    held = np.append(t, t[-1] + final + 1e-6)[idle_last + 1] - t[idle_last]
+    if not profile.on_change:  # A logger that was writing down the idling and stopped is down.
+        held = np.where(idle_last - idle_first >= 3, np.minimum(held, profile.patience), held)
+    seconds = t[idle_last] - t[idle_first] + held
     so_far = np.append(0.0, np.cumsum(seconds))
     idle_seconds = np.diff(so_far[np.searchsorted(idle_first, np.append(first, len(t)))])
     waits = np.append(t[first[1:]], t[-1]) - t[last]

@@ -74,7 +74,7 @@ def misfit(kept: Plant, fresh: Plant) -> str | None:
     if (kept.scale, kept.stretch, kept.spacing) == (fresh.scale, fresh.stretch, fresh.spacing):
         return None
     if kept.cycles < _GROWN:
-        return f"it was inferred from {kept.cycles} whole cycles, and the archive has grown"
+        return f"it rested on fewer than {_GROWN} whole cycles, and the archive has grown"
     if not fresh.cycles:
         return None
     if not 1 / 1.4 < fresh.spacing / kept.spacing < 1.4:

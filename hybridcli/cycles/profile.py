@@ -45,11 +45,12 @@ def misfit(kept: Profile, fresh: Profile) -> str | None:
     if kept == fresh or not fresh.rise:
         return None
     if kept.washes < _GROWN:
-        return f"it was learned from {kept.washes} backwashes, and the archive has grown"
+        return f"it rested on fewer than {_GROWN} backwashes, and the archive has grown"
     if _ratio(kept.spacing, fresh.spacing) > 1.4:
         return f"readings now come every {fresh.spacing:g} s, not every {kept.spacing:g} s"
     moved = abs(kept.clean_bed - fresh.clean_bed) > max(kept.rise, 0.3 * abs(kept.clean_bed))
-    if moved or _ratio(kept.rise, fresh.rise) > (1.5 if kept.regular else 2.8):
+    steady = kept.regular and not kept.plateau
+    if moved or _ratio(kept.rise, fresh.rise) > (1.5 if steady else 2.8):
         return f"cycles now end near {fresh.terminal:.3g}, not {kept.terminal:.3g}"
     if _ratio(kept.duration, fresh.duration) > 3:
         hours = fresh.duration / 3600, kept.duration / 3600

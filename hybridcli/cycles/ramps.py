@@ -117,11 +117,11 @@ def _past_low_idle(y: Floats, score: Floats, ramps: Ramps, noise: float) -> Ramp
             for first, last in zip(whole.first, whole.last, strict=True)
         ]
     )
-    led = leads > 0
-    lowest = whole.head < whole.head.min() + 0.1 * whole.rise.max()
-    if np.mean(led[lowest] if few else led) <= 0.6:
+    # Those that begin higher were cut from their idling by the edge filter, or by the archive.
+    low = whole.head < whole.usual(whole.head, 0 if few else 0.25) + 0.1 * whole.rise.max()
+    if np.mean(leads[low] > 0) <= 0.6:
         return ramps
-    return Ramps.of(y, whole.first + leads, whole.last, ramps.width)[led | few]
+    return Ramps.of(y, whole.first + leads, whole.last, ramps.width)[(leads > 0) | ~low]
 
 
 def _idle_lead(y: Floats, score: Floats, width: int, noise: float) -> int:
@@ -151,7 +151,7 @@ def _lead_to_kink(y: Floats, slope: float, noise: float) -> int:
     """A sensor zeroed at the clean bed shows no step. Its idling is quiet, and ends abruptly."""
     band = max(0.05 * (y[-1] - y[0]), 5 * noise)
     out, beyond = (int(np.argmax(y > y[0] + bands * band)) for bands in (1, 2))
-    climb = max(1, beyond - out)
-    if out < 2 * climb + 2 or band / climb < 0.4 * slope:
+    lead, pace = int(np.argmax(y > y[0] + 3 * noise)), band / max(1, beyond - out)
+    if lead < 3 or lead * pace < 9 * noise or pace < 0.4 * slope:
         return 0
-    return out if np.std(y[: out - int(1.5 * climb)]) < 0.4 * noise else 0
+    return out if np.std(y[: lead // 2 + 1]) < 0.4 * noise else 0

@@ -30,7 +30,9 @@ class Remarks:
         t, y = self.signal.t, self.signal.y
         if not len(y):
             return self._warn("dead sensor", "has no readings. Check its sensor and its export.")
-        if len(y) < 100 and t[-1] < _DAY / 4:
+        # A sound filter may stand idle for a day or two, but seldom at one running level.
+        idles = abs(np.median(y)) <= 25 * np.std(y)
+        if len(y) < (1000 if idles else 100) and t[-1] < (3 if idles else 0.25) * _DAY:
             return Note("no cycle yet", f"{self.name} shows no cycle yet.", self.name)
         reads = f"reads {y[0]:g}" if y.min() == y.max() else f"stays near {np.median(y):.3g}"
         return self._warn(

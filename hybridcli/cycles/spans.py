@@ -60,7 +60,8 @@ def _starts_low(piece: Piece, profile: Profile) -> bool:
 
 
 def _close(cycle: OpenCycle, piece: Piece, profile: Profile) -> Span:
-    cut_off = unseen(piece, profile) > 0.1 * profile.duration and not profile.is_due(piece.tail)
+    washed = piece.idle > 0 or profile.is_due(piece.tail)
+    cut_off = unseen(piece, profile) > 0.1 * profile.duration and not washed
     status = "complete" if cycle.whole and not cut_off else "partial"
     return Span(cycle.opening.first, piece.last, status)
 

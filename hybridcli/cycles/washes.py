@@ -40,8 +40,12 @@ def _is_wash_after_idling(here: Junction) -> bool:
     p = here.profile
     if p.plateau and not (here.cycle.whole and here.age < 0.8 and here.carries_on()):
         return True  # The level says little here, so the pause decides.
+    if here.fall > 0 and not here.resumes_clean(0.15) and here.comes_back():
+        return False  # A dip so deep that it touched the idle level.
     cleared = here.fall > max(0.5 * here.built, 0)
-    if cleared and (here.built > 0.3 * p.rise or not here.carries_on()):
+    if cleared and here.built > 0.3 * p.rise:
+        return True
+    if here.fall > 0 and not here.carries_on() and (cleared or here.resumes_clean(0.05)):
         return True
     if here.age > 0.8:
         # A cycle that was knocked down, or that never climbed, can end at its clean bed.

@@ -48,7 +48,7 @@ def test_a_value_logged_on_change_holds_until_the_next():
 
 @pytest.mark.parametrize(
     "level",
-    [[], np.full(2000, 3.2), noisy(np.full(2000, 3.2)), noisy(np.full(500, 0.01), sd=0.005)],
+    [[], np.full(2000, 3.2), noisy(np.full(2000, 3.2)), noisy(np.full(2000, 0.01), sd=0.005)],
     ids=["empty", "stuck", "stuck with noise", "idle"],
 )
 def test_a_dead_sensor_gives_an_empty_table_and_a_warning(level):
@@ -58,8 +58,8 @@ def test_a_dead_sensor_gives_an_empty_table_and_a_warning(level):
     assert [(n.topic, n.filter, n.warning) for n in notes] == [("dead sensor", "F01", True)]
 
 
-def test_an_hour_of_idling_is_no_cause_for_a_warning():
-    cycles, notes = separate(evenly(np.zeros(12)))
+def test_a_day_of_idling_is_no_cause_for_a_warning():
+    cycles, notes = separate(evenly(np.zeros(288)))
     assert cycles.empty
     assert [note.warning for note in notes] == [False]
 

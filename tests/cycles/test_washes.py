@@ -40,8 +40,9 @@ def scaled(first, stop, factor):
         scaled(100, 130, 0),
         scaled(100, 200, 0.7),
         scaled(100, 120, 1.5),
+        scaled(15, 40, 0.15),
     ],
-    ids=["late", "early", "zero", "zero at start", "dropout", "stop", "shift", "surge"],
+    ids=["late", "early", "zero", "zero at start", "dropout", "stop", "shift", "surge", "floor"],
 )
 def test_a_disturbance_does_not_split_a_cycle(run, wash):
     assert rows(after_history(run, wash, ramp(), wash=wash))[0] == [0, 199]
@@ -108,6 +109,12 @@ def test_cycles_cut_by_an_outage_are_partial(missing):
     cycles = after_history(ramp()[:140], np.full(missing, np.nan), ramp()[60:], IDLE)
     assert rows(cycles) == [[0, 139], [140, 279]]
     assert cycles["status"].tolist() == ["partial", "partial"]
+
+
+def test_an_outage_that_begins_during_a_wash_hides_the_next_start():
+    cycles = after_history(ramp(), IDLE, np.full(150, np.nan), ramp()[150:], IDLE)
+    assert rows(cycles) == [[0, 199], [220, 269]]
+    assert cycles["status"].tolist() == ["complete", "partial"]
 
 
 def test_an_outage_inside_one_run_does_not_split_it():
