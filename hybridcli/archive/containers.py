@@ -21,7 +21,7 @@ from hybridcli.archive.files import has_data_suffix, hidden, ignored, natural
 from hybridcli.archive.parquet import open_parquet
 from hybridcli.archive.settings import ReadSettings
 from hybridcli.archive.table import Sheet, Source
-from hybridcli.archive.text import unreadable
+from hybridcli.archive.text import guarded, unreadable
 from hybridcli.archive.workbook import open_workbook
 
 Opener = Callable[[Source, ReadSettings], Iterator[Sheet]]
@@ -77,7 +77,7 @@ def _open_compressed(module: Any, source: Source, settings: ReadSettings) -> Ite
 
 
 def _open_zip(source: Source, settings: ReadSettings) -> Iterator[Sheet]:
-    with source.open() as file, _unzip(source.label, zipfile.ZipFile, file) as bundle:
+    with source.open() as file, guarded(source.label, zipfile.ZipFile, file) as bundle:
         names = sorted(bundle.namelist(), key=natural)
         if _WORKBOOK_PARTS & set(names):
             yield from open_workbook(source, settings)
@@ -89,17 +89,10 @@ def _open_zip(source: Source, settings: ReadSettings) -> Iterator[Sheet]:
             unwanted = any(hidden(step) or ignored(step, settings.ignore) for step in steps)
             if (has_data_suffix(steps[-1]) or len(names) == 1) and steps[-1] and not unwanted:
                 label, path = f"{source.label}/{name}", source.path.joinpath(*steps)
-                member = partial(_unzip, label, bundle.open, name)
+                member = partial(guarded, label, bundle.open, name)
                 yield from _open(
                     Source(label, path, member, source.depth + 1, source.stored), settings
                 )
-
-
-def _unzip(label: str, call: Any, argument: Any) -> Any:
-    try:
-        return call(argument)
-    except (RuntimeError, ValueError) as error:  # A password, or a method that zipfile lacks.
-        raise unreadable(label, error) from None
 
 
 CONTAINERS: tuple[tuple[bytes, Opener], ...] = (

@@ -70,8 +70,7 @@ class Extraction:
         """The choices that the user should know were made for them."""
         chosen = self.layout.used_for("headloss")
         passed = [name for name in self.layout.unused() if not read_name(name).quantity]
-        named = self.settings.headloss_column or any(read_name(name).quantity for name in chosen)
-        if named or not (chosen and passed):
+        if self.settings.headloss_column or not (chosen and passed):
             return self.table.sheet.remarks
         choice = f"Took {listed(chosen)} for headloss, and not {listed(passed)}"
         return [*self.table.sheet.remarks, f"{choice}; --headloss-column overrules this."]

@@ -20,7 +20,8 @@ REASONS = {
     "repeats": ("reading", "given twice"),
     "conflicts": ("reading", "in conflict with a later one, which won"),
 }
-_MOST_SKIPPED = 20
+_MOST = 20
+"""Notes of one kind."""
 
 
 def in_words(dropped: Mapping[str, int]) -> str:
@@ -44,7 +45,7 @@ def archive_notes(
     if dropped.total():
         yield Note("dropped", f"Dropped {in_words(dropped)}.")
     yield from _skipped(records, passed)
-    for text in dict.fromkeys(text for record in records for text in record.remarks):
+    for text in list({text: 0 for record in records for text in record.remarks})[-_MOST:]:
         yield Note("dialect", text)
     for name, found in merges.items():
         if found["conflicts"] > max(found["readings"] / 2, 10):
@@ -76,16 +77,14 @@ def _skipped(records: Sequence[Record], passed: Sequence[str]) -> Iterator[Note]
     skipped = sorted(
         (entry for record in records for entry in record.skipped.items()), key=lambda e: not e[1]
     )
-    for text, warning in skipped[:_MOST_SKIPPED]:
+    for text, warning in skipped[:_MOST]:
         yield Note(
             f"skipped {text.partition(': ')[0]}" if warning else "skipped",
             f"Skipped {text}",
             warning=warning,
         )
-    if len(skipped) > _MOST_SKIPPED:
-        yield Note(
-            "skipped", f"Skipped {len(skipped) - _MOST_SKIPPED:,} more that hold no readings."
-        )
+    if len(skipped) > _MOST:
+        yield Note("skipped", f"Skipped {len(skipped) - _MOST:,} more that hold no readings.")
     if passed:
         yield Note(
             "skipped", f"Passed over {listed(passed)}: not a kind of file that holds readings."

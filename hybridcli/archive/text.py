@@ -2,7 +2,9 @@
 
 import codecs
 import re
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from hybridcli.archive import limits
 from hybridcli.archive.dates import fold
@@ -39,6 +41,16 @@ def unreadable(label: str, error: BaseException) -> HeadlossError:
     return HeadlossError(
         f"{label}: damaged or unfinished ({cause}). Export it again, or leave it out with --ignore."
     )
+
+
+def guarded(label: str, call: Callable[[Any], Any], argument: Any) -> Any:
+    """For a library call that has no one way of failing on a damaged file."""
+    try:
+        return call(argument)
+    except (KeyboardInterrupt, SystemExit, MemoryError):
+        raise
+    except BaseException as error:  # A panic in calamine's Rust is not an Exception.
+        raise unreadable(label, error) from None
 
 
 class Decoder:

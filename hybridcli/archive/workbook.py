@@ -13,7 +13,7 @@ from hybridcli.archive import limits
 from hybridcli.archive.files import ignored
 from hybridcli.archive.settings import ReadSettings
 from hybridcli.archive.table import Batch, Sheet, Source, batch_rows
-from hybridcli.archive.text import unreadable
+from hybridcli.archive.text import guarded
 
 
 def open_workbook(source: Source, settings: ReadSettings) -> Iterator[Sheet]:
@@ -22,13 +22,13 @@ def open_workbook(source: Source, settings: ReadSettings) -> Iterator[Sheet]:
     with source.open() as file:
         _check_size(file, source)
         file.seek(0)
-        book = _guarded(source.label, CalamineWorkbook.from_filelike, file)
+        book = guarded(source.label, CalamineWorkbook.from_filelike, file)
     for entry in book.sheets_metadata:
         if entry.typ == SheetTypeEnum.WorkSheet and not ignored(entry.name, settings.ignore):
             label = f"{source.label}, sheet {entry.name!r}"
-            cells = _guarded(label, book.get_sheet_by_name, entry.name)
+            cells = guarded(label, book.get_sheet_by_name, entry.name)
             _check_cells(cells.height * cells.width, label)
-            rows = _guarded(label, cells.to_python, False)
+            rows = guarded(label, cells.to_python, False)
             sheet = Sheet(
                 label, source.path, "a worksheet", partial(_texts, rows), partial(_batches, rows)
             )
@@ -36,15 +36,6 @@ def open_workbook(source: Source, settings: ReadSettings) -> Iterator[Sheet]:
             if any(isinstance(cell, float) and cell % 1 for row in rows[:500] for cell in row):
                 sheet.pins["decimal"] = "."
             yield sheet
-
-
-def _guarded(label: str, call: Any, argument: Any) -> Any:
-    try:
-        return call(argument)
-    except (KeyboardInterrupt, SystemExit, MemoryError):
-        raise
-    except BaseException as error:  # A panic in calamine's Rust is not an Exception.
-        raise unreadable(label, error) from None
 
 
 def _check_size(file: IO[bytes], source: Source) -> None:
@@ -56,7 +47,7 @@ def _check_size(file: IO[bytes], source: Source) -> None:
         source.check_unpacked(size, limits.WHOLE_BYTES)
         for name in bundle.namelist():
             if name.startswith("xl/worksheets/"):
-                with bundle.open(name) as sheet:
+                with guarded(source.label, bundle.open, name) as sheet:
                     span = re.search(
                         rb'dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"', sheet.read(4000)
                     )

@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import lzma
+import re
 import zipfile
 from pathlib import PurePath
 
@@ -261,4 +262,13 @@ def test_a_file_that_unpacks_out_of_all_proportion(tmp_path, monkeypatch):
     assert_holds(read(tmp_path), plant(rows=3000))
     (tmp_path / "a.csv.gz").write_bytes(gzip.compress(b"2025-05-12 18:00,1.5\n" * 50_000))
     with pytest.raises(HeadlossError, match="once unpacked"):
+        read(tmp_path)
+
+
+@pytest.mark.parametrize("name", ["a.xlsx", "a.csv.zip"])
+def test_a_method_of_compression_that_is_not_known(name, tmp_path):
+    (PLANT.to_excel if name == "a.xlsx" else PLANT.to_csv)(tmp_path / name)
+    data = (tmp_path / name).read_bytes()
+    (tmp_path / name).write_bytes(re.sub(rb"(?s)(PK\x01\x02.{6})\x08", rb"\1c", data))
+    with pytest.raises(HeadlossError, match="not supported"):
         read(tmp_path)

@@ -116,3 +116,10 @@ def test_the_date_may_be_in_the_name_of_the_file(tmp_path):
     for day, rows in PLANT.groupby(PLANT.index.date):
         write(tmp_path / f"log_{day}.csv", rows.to_csv(date_format="%H:%M"))
     assert_holds(read(tmp_path), PLANT)
+
+
+def test_a_tag_of_unknown_meaning_is_not_left_out_in_silence(tmp_path):
+    text = render("time,tag,value", "{t},F1.LOH,{a}", "{t},AI_17,{b}", "{t},F1.Turbidity,0.1")
+    result = read(write(tmp_path / "a.csv", text))
+    assert_holds(result, PLANT[["F1"]])
+    assert result.notes.startswith("Took 'F1.LOH' for headloss, and not 'AI_17';")
