@@ -23,7 +23,7 @@ def open_parquet(source: Source, settings: ReadSettings) -> Iterator[Sheet]:
         with source.open() as file:
             # Unbuffered, a row group is read whole, and one group may be the whole archive.
             reader = pq.ParquetFile(file, buffer_size=1 << 16, pre_buffer=False)
-            size = max(BATCH_CELLS // max(width, 1), 2000)
+            size = max(3 * BATCH_CELLS // max(width, 1), 2000)  # Typed cells are small.
             for batch in reader.iter_batches(size, columns=names, use_threads=False):
                 constants = [pa.repeat(value, len(batch)) for value in partitions.values()]
                 yield [*batch.columns, *constants]
