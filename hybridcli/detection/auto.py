@@ -18,7 +18,7 @@ _PENALTY = 15.0
 _SURE = 16.0
 """The deviance, beyond 2 log n, that lets a change flag: about one cycle in 10,000."""
 _BENEFIT_OF_DOUBT = 0.15
-_RECOVERS = (0.5, 2.5)
+_RECOVERS = (0.5, 2.0)
 """A recovery over its fall. Clogging goes on during a cut in flow, so it may be the larger."""
 _OVERSHOOT = 1.6
 
@@ -93,9 +93,9 @@ def _level_change(edge: Edge, back: Edge | None, fit: Decomposition, series: Ser
     low, high = edge.size - Z95 * edge.error, edge.size + Z95 * edge.error
     if back is None:
         return Change("step", at, settled, edge.size, strength, low, high)
-    # The way there and the way back are two looks at one depth.
+    # The way there and the way back are two looks at one depth. Pairing must hide neither.
     depth = weigh(edge.first, back.last, blend((0.5, edge), (-0.5, back)), fit)
-    strength = max(strength, _strength(depth.size, depth.error, len(series.y)))
+    strength = max(strength, *(_strength(e.size, e.error, len(series.y)) for e in (depth, back)))
     end = max(series.place(back.first, back.last, back.size, fit.trend)[0], settled + 1)
     kind = _excursion(edge.size, end - at)
     return Change(kind, at, settled, edge.size, strength, low, high, end, back.size)

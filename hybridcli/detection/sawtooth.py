@@ -32,7 +32,8 @@ def fold_ripple(changes: list[Change], series: Series) -> list[Change]:
     """Slight dips, all alike, that keep coming (a valve that hunts) become one sawtooth."""
     largest = _LARGEST_RIPPLE * series.scale
     for kind in ("dip", "surge"):
-        slight = [c for c in changes if c.kind == kind and abs(c.size) < 1.5 * largest]
+        excursions = (c for c in changes if c.kind == kind)
+        slight = [c for c in excursions if max(abs(c.size), abs(c.back_size)) < 1.5 * largest]
         usual = median(c.size for c in slight) if slight else 0.0
         alike = sorted((c for c in slight if 0.5 < c.size / usual < 1.5), key=lambda c: c.at)
         if len(alike) >= _FEWEST_RIPPLES and abs(usual) < largest:

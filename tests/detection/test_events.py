@@ -105,6 +105,13 @@ def test_a_ripple_of_slight_dips_flags_nothing_but_a_deep_one_does():
     assert only_event(cycle(ripple + dip(80, 86, -0.5), sd=0.01)).size < -0.45
 
 
+@pytest.mark.parametrize("size", [0.32, 0.4])
+def test_a_step_does_not_pass_for_the_recovery_of_one_of_a_ripples_dips(size):
+    ripple = sum(dip(at, at + 6, -0.16) for at in (20, 50, 170)) + step(100, -0.17)
+    verdicts = judged(cycle(ripple + step(110, size), sd=0.005)).verdicts
+    assert verdicts["score"][0] > 0.3
+
+
 @pytest.mark.parametrize(("back", "kind"), [(1204, "spike"), (1208, "dip"), (1400, "dip")])
 def test_fast_readings_are_averaged_but_events_keep_their_place_and_size(back, kind):
     made = cycle(dip(1203, back, -0.5, x=FAST_X), n=3200, spacing=20, rho=0.6)

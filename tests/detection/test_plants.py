@@ -1,6 +1,7 @@
 """From readings to verdicts, on whole plants."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -55,7 +56,7 @@ def test_the_membranes_own_dips_pass_and_a_step_among_them_does_not(shared, log)
     cycles = [cycle(n=len(y), spacing=5, hour=i, headloss=y) for i, y in enumerate(runs)]
     plant = Plant(scale=3.8 / 8.25, stretch=4.0, spacing=5.0)
     assert flagged(judged(*cycles, plant=plant)) == []
-    for i, size in enumerate([0.2, -0.2] * 2):
+    for i, size in product(range(5), [0.2, -0.2]):
         y = runs[i] + size * (np.arange(len(runs[i])) >= 330)
         touched = [*cycles[:i], replace(cycles[i], headloss=y), *cycles[i + 1 :]]
         assert flagged(judged(*touched, plant=plant)) == [i]
