@@ -1,5 +1,6 @@
 """The ``headloss`` command, and the one place where a failure becomes a message and a status."""
 
+import gc
 import io
 import os
 import sys
@@ -58,6 +59,9 @@ for _command in (
 
 
 def main() -> None:
+    # pandas and numba load a million objects that live for good. Searching them for garbage,
+    # during the run and again at its end, would take a seventh of the time.
+    gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # A filter's name may not fit the locale.
             stream.reconfigure(errors="backslashreplace")
@@ -68,4 +72,5 @@ def main() -> None:
             # The alert is now marked as told. A kill during the interpreter's slow shutdown
             # would lose the status that carries it.
             os._exit(analyse.NEWLY_FLAGGED)
+        gc.freeze()
         raise
