@@ -22,9 +22,9 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from hybridcli.archive.cells import read_cells
+from hybridcli.archive.containers.text import read_text
 from hybridcli.archive.settings import ReadSettings
 from hybridcli.archive.store import open_archive
-from hybridcli.archive.text import read_text
 from hybridcli.errors import HeadlossError
 from tests.archive.helpers import long, plant
 from tests.archive.layouts import LAYOUTS, REFUSALS

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from hybridcli.archive import limits
-from hybridcli.archive.containers import open_sheets, reading
+from hybridcli.archive.containers.kinds import open_sheets, reading
 from hybridcli.archive.settings import ReadSettings
 
 

@@ -7,20 +7,20 @@ from pathlib import PurePath
 import pandas as pd
 import pyarrow as pa
 
-from hybridcli.archive.conversion import in_one_unit
-from hybridcli.archive.dates import AmbiguousDates, order_of_log
-from hybridcli.archive.extract import Extraction
+from hybridcli.archive.containers.table import Batch, Sheet
 from hybridcli.archive.files import natural
-from hybridcli.archive.header import find_table
-from hybridcli.archive.learned import Learned
-from hybridcli.archive.merge import Origin, readings_table
-from hybridcli.archive.names import identity
-from hybridcli.archive.parsing import as_rows, dates_of
-from hybridcli.archive.relevance import check_named_columns
-from hybridcli.archive.roles import Context
-from hybridcli.archive.rows import Rows
+from hybridcli.archive.language.names import identity
+from hybridcli.archive.merging.conversion import in_one_unit
+from hybridcli.archive.merging.merge import Origin, readings_table
+from hybridcli.archive.merging.rows import Rows
 from hybridcli.archive.settings import ReadSettings
-from hybridcli.archive.table import Batch, Sheet
+from hybridcli.archive.storage.parsing import as_rows, dates_of
+from hybridcli.archive.tables.extract import Extraction
+from hybridcli.archive.tables.header import find_table
+from hybridcli.archive.tables.learned import Learned
+from hybridcli.archive.tables.relevance import check_named_columns
+from hybridcli.archive.tables.roles import Context
+from hybridcli.archive.values.dates import AmbiguousDates, order_of_log
 from hybridcli.errors import HeadlossError
 
 _LABEL = "The table"

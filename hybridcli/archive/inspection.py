@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from hybridcli.archive.extract import Extraction
-from hybridcli.archive.names import listed
+from hybridcli.archive.language.names import listed
 from hybridcli.archive.pins import Pins, common_pins, pins_of
-from hybridcli.archive.remarks import in_words
 from hybridcli.archive.settings import ReadSettings
+from hybridcli.archive.storage.remarks import in_words
 from hybridcli.archive.store import Archive, open_archive
-from hybridcli.archive.ticks import show
+from hybridcli.archive.tables.extract import Extraction
+from hybridcli.archive.values.ticks import show
 
 
 @dataclass(frozen=True)

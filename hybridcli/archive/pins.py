@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from hybridcli.archive.extract import Extraction
+from hybridcli.archive.language.units import HEADLOSS_UNITS
 from hybridcli.archive.settings import ReadSettings
 from hybridcli.archive.store import Archive
-from hybridcli.archive.units import HEADLOSS_UNITS
+from hybridcli.archive.tables.extract import Extraction
 
 Pins = dict[str, Any]
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from hybridcli.archive.units import HEADLOSS_UNITS, find_unit
+from hybridcli.archive.language.units import HEADLOSS_UNITS, find_unit
 from hybridcli.errors import SettingError
 from hybridcli.setting import setting
 

@@ -7,18 +7,18 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hybridcli.archive.catalogue import Catalogue
-from hybridcli.archive.containers import reading
-from hybridcli.archive.extract import Extraction
+from hybridcli.archive.containers.kinds import reading
 from hybridcli.archive.files import names_file, root_of, survey
-from hybridcli.archive.ledger import Ledger, Record, digest
-from hybridcli.archive.moves import reconcile
-from hybridcli.archive.packs import Pack, compact, writing
-from hybridcli.archive.parsing import Parser
-from hybridcli.archive.relevance import check_named_columns
-from hybridcli.archive.remarks import archive_notes, in_words
-from hybridcli.archive.reopen import open_packs
 from hybridcli.archive.settings import ReadSettings
+from hybridcli.archive.storage.catalogue import Catalogue
+from hybridcli.archive.storage.ledger import Ledger, Record, digest
+from hybridcli.archive.storage.moves import reconcile
+from hybridcli.archive.storage.packs import Pack, compact, writing
+from hybridcli.archive.storage.parsing import Parser
+from hybridcli.archive.storage.remarks import archive_notes, in_words
+from hybridcli.archive.storage.reopen import open_packs
+from hybridcli.archive.tables.extract import Extraction
+from hybridcli.archive.tables.relevance import check_named_columns
 from hybridcli.errors import HeadlossError
 from hybridcli.notes import Note
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from hybridcli.archive.text import read_text
+from hybridcli.archive.containers.text import read_text
 from hybridcli.cli.options import CONFIGURABLE, PATH, Option
 from hybridcli.errors import SettingError
 

@@ -18,7 +18,7 @@ class _Headloss(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
 
-    def main(self, args: Sequence[str] | None = None, *more: Any, **extra: Any) -> NoReturn:  # type: ignore[override]
+    def main(self, args: Sequence[str] | None = None, *more: Any, **extra: Any) -> NoReturn:
         console = Console()
         # We expand globs ourselves, and --headloss-column takes one that names no file.
         extra |= {"standalone_mode": False, "windows_expand_args": False, "obj": console}

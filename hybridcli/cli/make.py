@@ -93,7 +93,7 @@ def study(console: Console, out: Path, quick: bool, seed: int, **values: Any) ->
     headloss study --quick
     """
     from hybridcli.pipeline.compiling import announce_compiling
-    from hybridcli.simulation.study import run_study
+    from hybridcli.simulation.study.run import run_study
 
     console.configure(values["quiet"], values["as_json"])
     with announce_compiling(console.say), console.task("Running trials, %", 100) as advance:

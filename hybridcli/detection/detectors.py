@@ -19,7 +19,7 @@ class Detector(NamedTuple):
 
 
 DETECTORS = {
-    "auto": Detector("hybridcli.detection.auto", knows_routine=True),
+    "auto": Detector("hybridcli.detection.auto.detector", knows_routine=True),
     "aicc": Detector("hybridcli.detection.paper"),
     "elbow": Detector("hybridcli.detection.paper"),
     "bayes": Detector("hybridcli.detection.paper"),

@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from hybridcli.archive.dates import AmbiguousDates, read_date
-from hybridcli.archive.times import date_texts, kind_of_time, parse_times, read_clocks
+from hybridcli.archive.values.dates import AmbiguousDates, read_date
+from hybridcli.archive.values.times import date_texts, kind_of_time, parse_times, read_clocks
 from hybridcli.errors import HeadlossError
 
 Times = NDArray[np.datetime64]

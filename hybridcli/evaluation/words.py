@@ -2,7 +2,7 @@
 
 import re
 
-from hybridcli.archive.dates import fold
+from hybridcli.archive.values.dates import fold
 
 
 def _phrases(text: str) -> frozenset[str]:

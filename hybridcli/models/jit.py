@@ -11,8 +11,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 def kernel(**options: Any) -> Callable[[F], F]:
     """``numba.njit`` with this project's defaults.
 
-    The cache does not notice edits to a kernel that is called from another file, so kernels
-    that call each other share a file.
+    The cache does not notice edits to a kernel that is called from another file. So kernels
+    that call each other share a file, or the caller closes over a ``checksum`` of the others.
     """
 
     def compile_lazily(function: F) -> F:

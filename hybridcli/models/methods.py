@@ -11,13 +11,13 @@ if TYPE_CHECKING:
 
 # Named, not imported: listing the methods must not load NumPy or numba.
 METHODS = {
-    "auto": "hybridcli.models.auto:fit_auto",
-    "aicc": "hybridcli.models.hybrid:fit_aicc",
-    "elbow": "hybridcli.models.hybrid:fit_elbow",
-    "bayes": "hybridcli.models.bayes:fit_bayes",
-    "cusum": "hybridcli.models.baselines:fit_cusum",
-    "ewma": "hybridcli.models.baselines:fit_ewma",
-    "pelt": "hybridcli.models.baselines:fit_pelt",
+    "auto": "hybridcli.models.auto.fit:fit_auto",
+    "aicc": "hybridcli.models.hybrid.fit:fit_aicc",
+    "elbow": "hybridcli.models.hybrid.fit:fit_elbow",
+    "bayes": "hybridcli.models.bayes.fit:fit_bayes",
+    "cusum": "hybridcli.models.baselines.fit:fit_cusum",
+    "ewma": "hybridcli.models.baselines.fit:fit_ewma",
+    "pelt": "hybridcli.models.baselines.fit:fit_pelt",
 }
 
 

@@ -3,7 +3,7 @@
 With ``h = diff(t)``, ``Q'`` takes n readings to their n - 2 changes of slope, ``R`` is the
 tridiagonal Gram matrix of the roughness penalty, and ``M = R/omega + Q'Q`` is pentadiagonal.
 The spline's residuals are ``Q M^-1 Q'y``. Every function needs at least three readings.
-The solve loses about log10(omega) digits on a long series; ``lasso_sweep`` does not.
+The solve loses about log10(omega) digits on a long series; ``hybrid.sweep`` does not.
 """
 
 import numpy as np

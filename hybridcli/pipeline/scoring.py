@@ -15,7 +15,8 @@ from hybridcli.results.state import Scoring
 
 def update_scores(job: Job, request: KeyRequest, basis: str) -> None:
     results = job.results
-    found = {m: results.state["detections"][m] for m in METHODS if m in results.state["detections"]}
+    detections = results.state["detections"]
+    found = {str(method): detections[method] for method in METHODS if method in detections}
     verdicts = {method: results.store.table(one["verdicts"]) for method, one in found.items()}
     key = read_key(request.path, request.dayfirst)
     scored = evaluate(key, stored_cycles(results), verdicts, start=request.start, end=request.end)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from hybridcli.archive.reopen import reopen
+from hybridcli.archive.storage.reopen import reopen
 from hybridcli.cycles.plant import Plant
 from hybridcli.detection.cutting import cut
 from hybridcli.detection.records import Cycle

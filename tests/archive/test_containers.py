@@ -14,9 +14,9 @@ import xlwt
 
 from hybridcli.archive import limits
 from hybridcli.archive.cells import read_cells
+from hybridcli.archive.containers.text import read_text
 from hybridcli.archive.files import find_files
-from hybridcli.archive.places import place_name
-from hybridcli.archive.text import read_text
+from hybridcli.archive.language.places import place_name
 from hybridcli.errors import HeadlossError
 from tests.archive.helpers import assert_holds, long, plant, read, write
 

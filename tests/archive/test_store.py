@@ -11,8 +11,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hybridcli.archive import delimited, packs
+from hybridcli.archive.containers import delimited
 from hybridcli.archive.settings import ReadSettings
+from hybridcli.archive.storage import packs
 from hybridcli.archive.store import open_archive
 from hybridcli.errors import HeadlossError
 from tests.archive.helpers import Result, Runs, assert_holds, assert_same, long, plant, read, write

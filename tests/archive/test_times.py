@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybridcli.archive.spellings import kind_of_time
-from hybridcli.archive.times import AmbiguousDates, parse_times
+from hybridcli.archive.values.spellings import kind_of_time
+from hybridcli.archive.values.times import AmbiguousDates, parse_times
 from hybridcli.errors import HeadlossError
 from tests.archive.helpers import assert_holds, plant, read, write
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from hybridcli.models.auto_kalman import SHAPES, SLOPE, SPIKE, STEP
-from hybridcli.models.auto_kernel import search
-from hybridcli.models.auto_rounding import resolution
+from hybridcli.models.auto.kalman import SHAPES, SLOPE, SPIKE, STEP
+from hybridcli.models.auto.rounding import resolution
+from hybridcli.models.auto.search import search
 
 PENALTY = 15.0
 

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybridcli.models.baselines import fit_cusum, fit_ewma, fit_pelt
-from hybridcli.models.baselines_charts import cusum, ewma, pelt
+from hybridcli.models.baselines.charts import cusum, ewma, pelt
+from hybridcli.models.baselines.fit import fit_cusum, fit_ewma, fit_pelt
 from hybridcli.models.result import Options
 from tests.models.dense import smoother
 

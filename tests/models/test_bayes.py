@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hybridcli.errors import SettingError
-from hybridcli.models import bayes
-from hybridcli.models.bayes import fit_bayes
+from hybridcli.models.bayes import fit as bayes
+from hybridcli.models.bayes.fit import fit_bayes
 from hybridcli.models.result import Options
 from tests.models.dense import roughness
 

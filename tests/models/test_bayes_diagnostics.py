@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from hybridcli.models.bayes_diagnostics import summarise
-from hybridcli.models.bayes_tally import count, histograms, quantile
+from hybridcli.models.bayes.diagnostics import summarise
+from hybridcli.models.bayes.tally import count, histograms, quantile
 from hybridcli.models.lanes import LANES
 
 

@@ -3,11 +3,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from hybridcli.models import bayes_random
-from hybridcli.models.bayes_random import gamma, normal, uniform
+from hybridcli.models.bayes import variates
+from hybridcli.models.bayes.variates import gamma, normal, uniform
 
-fill_normal = numba.njit(lambda stream, out: bayes_random.fill_normal(stream, out))
-fill_uniform = numba.njit(lambda stream, out: bayes_random.fill_uniform(stream, out))
+fill_normal = numba.njit(lambda stream, out: variates.fill_normal(stream, out))
+fill_uniform = numba.njit(lambda stream, out: variates.fill_uniform(stream, out))
 
 
 def stream(seed):

@@ -5,16 +5,16 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from hybridcli.models import bayes_marginal, bayes_state, bayes_sweep
-from hybridcli.models.bayes_kernel import lay_out
-from hybridcli.models.bayes_state import Chains
+from hybridcli.models.bayes import marginal, state, sweep
+from hybridcli.models.bayes.chains import lay_out
+from hybridcli.models.bayes.state import Chains
 from hybridcli.models.lanes import LANES, store
 from tests.models.dense import roughness
 
-workspace = numba.njit(lambda n: bayes_state.workspace(n))
-factorise = numba.njit(lambda series, chains, work: bayes_marginal.factorise(series, chains, work))
-draw_steps = numba.njit(lambda s, c, work, draw: bayes_sweep.draw_steps(s, c, work, draw))
-draw_tau = numba.njit(lambda c, w, draw: store(w.evidence, 3, bayes_sweep.draw_tau(c, w, draw)))
+workspace = numba.njit(lambda n: state.workspace(n))
+factorise = numba.njit(lambda series, chains, work: marginal.factorise(series, chains, work))
+draw_steps = numba.njit(lambda s, c, work, draw: sweep.draw_steps(s, c, work, draw))
+draw_tau = numba.njit(lambda c, w, draw: store(w.evidence, 3, sweep.draw_tau(c, w, draw)))
 
 
 def problem(n):

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybridcli.models.hybrid import fit_aicc, fit_elbow
+from hybridcli.models.hybrid.fit import fit_aicc, fit_elbow
 from hybridcli.models.methods import load
 from hybridcli.models.result import Options
 from tests.models import dense

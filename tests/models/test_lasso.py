@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hybridcli.models.lasso import search
+from hybridcli.models.hybrid.lasso import search
 from tests.models import dense
 from tests.models.exact import pulls, violation
 

@@ -4,10 +4,11 @@ import pytest
 from scipy import optimize, special
 
 from hybridcli.errors import HeadlossError, SettingError
-from hybridcli.simulation import study, study_tables
-from hybridcli.simulation.study_logistic import fit_logistic
-from hybridcli.simulation.study_trends import X, make_trends, wiener_integral
-from hybridcli.simulation.study_trials import (
+from hybridcli.simulation.study import run
+from hybridcli.simulation.study import tables as study_tables
+from hybridcli.simulation.study.logistic import fit_logistic
+from hybridcli.simulation.study.trends import X, make_trends, wiener_integral
+from hybridcli.simulation.study.trials import (
     METHODS,
     NOISES,
     SIZES,
@@ -67,9 +68,9 @@ def test_plain_jumps_are_found_where_they_were_put():
 
 def test_results_do_not_depend_on_jobs():
     trends = {7: make_trends(3)[7]}
-    one, two = (study.run_trials(trends, 1, seed=3, jobs=jobs) for jobs in (1, 2))
+    one, two = (run.run_trials(trends, 1, seed=3, jobs=jobs) for jobs in (1, 2))
     pd.testing.assert_frame_equal(one, two)
-    assert (study.run_trials(trends, 1, seed=4, jobs=1)["place"] != one["place"]).any()
+    assert (run.run_trials(trends, 1, seed=4, jobs=1)["place"] != one["place"]).any()
 
 
 DESIGN = np.column_stack([np.ones(17), np.log(SIZES)])
@@ -109,9 +110,9 @@ def test_the_size_found_80_percent_of_the_time_is_recovered():
 
 
 def test_the_study_writes_tables_that_agree_and_its_plots(tmp_path, monkeypatch):
-    monkeypatch.setattr(study, "QUICK_TRIALS", 1)
+    monkeypatch.setattr(run, "QUICK_TRIALS", 1)
     calls = []
-    paths = study.run_study(
+    paths = run.run_study(
         tmp_path / "new", quick=True, seed=0, jobs=1, progress=lambda *call: calls.append(call)
     )
     assert sorted(paths) == sorted((tmp_path / "new").iterdir())
@@ -133,6 +134,6 @@ def test_the_study_writes_tables_that_agree_and_its_plots(tmp_path, monkeypatch)
 def test_bad_requests_fail_before_any_work(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(HeadlossError, match=r"Cannot write .*file"):
-        study.run_study(tmp_path / "file")
+        run.run_study(tmp_path / "file")
     with pytest.raises(SettingError, match="--seed"):
-        study.run_study(tmp_path, seed=-1)
+        run.run_study(tmp_path, seed=-1)

@@ -1,0 +1,116 @@
+"""Text files: sniff a sample, then parse block by block in bulk."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from hybridcli.archive.containers.blocks import last_line, read_blocks
+from hybridcli.archive.containers.lines import cut_short, sniff, split_line, split_lines
+from hybridcli.archive.containers.table import Batch, Sheet, Source, batch_rows
+from hybridcli.archive.containers.text import Decoder
+from hybridcli.archive.settings import ReadSettings
+from hybridcli.errors import HeadlossError
+
+BLOCK_BYTES = 4 << 20
+_SAMPLE_BYTES = 1 << 18
+_SHOWN = {"\t": "tab", " ": "space"}
+
+
+def open_text(source: Source, settings: ReadSettings) -> Iterator[Sheet]:
+    with source.open() as file:
+        start = file.read(_SAMPLE_BYTES)
+    decoder = Decoder(start, settings.encoding)
+    text = decoder.decode(start).replace("\0", "")
+    if len(re.findall(r"[\x01-\x08\x0e-\x19\ufffd]", text[:4000])) > 2 + len(text[:4000]) / 20:
+        raise HeadlossError(
+            f"{source.label}: not text, a workbook or Parquet. Export it as CSV, give its "
+            "--encoding, or leave it out with --ignore."
+        )
+    delimiter = settings.delimiter or sniff(text.splitlines())
+    shown = _SHOWN.get(delimiter, delimiter)
+    reader = _Reader(source, decoder.encoding if decoder.guessed else settings.encoding, delimiter)
+    form = f"{decoder.encoding} text separated by {shown!r}"
+    sheet = Sheet(source.label, source.path, form, reader.rows, reader.batches)
+    sheet.pins["delimiter"] = shown
+    if decoder.guessed:
+        sheet.pins["encoding"] = decoder.encoding
+        sheet.remarks.append(
+            f"Text that is not UTF-8 was read as {decoder.encoding}; if names look wrong, "
+            "give --encoding."
+        )
+    yield sheet
+
+
+@dataclass(frozen=True)
+class _Reader:
+    source: Source
+    encoding: str | None
+    delimiter: str
+
+    def rows(self) -> Iterator[list[str]]:
+        for block in read_blocks(self.source, self.encoding, _SAMPLE_BYTES):
+            yield from self._split(block)
+
+    def batches(self, skip: int, width: int, dropped: Counter[str]) -> Iterator[Batch]:
+        tail = b""
+        for block in read_blocks(self.source, self.encoding, BLOCK_BYTES):
+            if skip:
+                block, skip = self._skip(block, skip)
+            tail = (tail + block[-_SAMPLE_BYTES:])[-_SAMPLE_BYTES:]
+            unfinished = block and not block.endswith((b"\n", b"\r"))
+            if unfinished and cut_short(tail.splitlines(), self.delimiter, width):
+                dropped["cut"] += 1
+                block = block[: last_line(block)]
+            if batch := self._in_bulk(block, width):
+                yield batch
+            else:
+                yield from batch_rows(self._split(block), width, dropped)
+
+    def _split(self, block: bytes) -> Iterator[list[str]]:
+        return (row for row, _ in split_lines(block.splitlines(keepends=True), self.delimiter))
+
+    def _skip(self, block: bytes, skip: int) -> tuple[bytes, int]:
+        lines = block.splitlines(keepends=True)
+        used = [used for _, used in islice(split_lines(lines, self.delimiter), skip)]
+        return block[sum(map(len, lines[: used[-1]])) :], skip - len(used)
+
+    def _in_bulk(self, block: bytes, width: int) -> Batch | None:
+        """The fast path, for a block whose rows are all of one length."""
+        start = block[:5000]
+        if self.delimiter == " " or self.delimiter.encode() + b' "' in start:
+            return None
+        first = split_line(
+            b"".join(start.splitlines()[:1]).decode(errors="replace"), self.delimiter
+        )
+        table = _parse(block, self.delimiter, len(first) if abs(len(first) - width) == 1 else width)
+        if table is None or not table.num_rows:
+            return None
+        if b'"' in block and table.num_rows < max(block.count(b"\n"), block.count(b"\r")):
+            return None  # A stray quote may have swallowed lines.
+        # Either the header or the rows may end in a delimiter that the other lacks.
+        columns = [column.combine_chunks() for column in table.columns]
+        if len(columns) < width:
+            return [*columns, pa.repeat("", len(table))]
+        spill = len(columns) > width and pc.max(pc.binary_length(columns[width])).as_py()
+        return None if spill else columns[:width]
+
+
+def _parse(block: bytes, delimiter: str, width: int) -> pa.Table | None:
+    """Every cell as text: Arrow would fix each column's type on the first rows it saw."""
+    names = [str(at) for at in range(width)]
+    types = dict.fromkeys(names, pa.string())
+    try:
+        return pa.csv.read_csv(
+            pa.BufferReader(block),
+            pa.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(block) + 1),
+            pa.csv.ParseOptions(delimiter=delimiter),
+            pa.csv.ConvertOptions(column_types=types, check_utf8=False),
+        )
+    except pa.ArrowInvalid:
+        return None

@@ -1,0 +1,1 @@
+"""What names say: the filter, the quantity and the unit."""

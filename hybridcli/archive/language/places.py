@@ -1,0 +1,121 @@
+"""The filter's name where only the file, its folder or its sheet gives it.
+
+The name never depends on which other files there are, so it holds as the archive grows.
+"""
+
+import re
+from pathlib import PurePath
+
+from hybridcli.archive.files import has_data_suffix
+from hybridcli.archive.language import vocabulary as words
+from hybridcli.archive.language.names import (
+    Token,
+    filter_in,
+    looks_like_filter,
+    made_of,
+    phrases,
+    read_name,
+    tokens,
+    without,
+)
+from hybridcli.archive.language.units import HEADLOSS_UNITS, find_unit
+from hybridcli.archive.values.dates import MONTH_OF
+
+UNNAMED = "filter"
+
+_PLAIN = (words.FLOW | words.OTHER | words.STATUS) - words.EVERYDAY
+"""Words that name a quantity even in the name of a file."""
+_YEAR = r"(?:19[7-9]\d|20\d\d)"
+_TIME = r"(?:[T _-]+\d\d(?:[-_.:h]?\d\d){1,2}Z?)?"
+_SERIALS = [
+    re.compile(rf"(?<!\d)(?:{pattern})(?!\d)")
+    for pattern in (
+        r"^part[-.].*|[0-9a-f]{8}-?[0-9a-f-]{20,}.*",  # As Spark and Arrow name their files.
+        rf"{_YEAR}([-_. ])\d\d?\1\d\d?{_TIME}",
+        rf"\d\d?([-_. ])\d\d?\1{_YEAR}{_TIME}",
+        rf"(?<!(?i:filter).)(?<![A-Za-z])\d\d?([-_. ]?)[A-Za-z]{{3}}\1{_YEAR}{_TIME}",
+        rf"\d\d([-_.])\d\d\1\d\d(?![-_.]\d\d(?!\d)){_TIME}",
+        rf"\d{{6,}}{_TIME}",
+        rf"{_YEAR}[-_.]\d\d\d?|^\d\d[-_.]{_YEAR}|{_YEAR}",
+        r"\(\d+\)$|(?<=\d[-_ ])(?:\d{3,}|\d\d-\d\d)$|(?<![A-Za-z])0\d{2,}$",
+    )
+]
+
+
+def place_name(path: PurePath, sheet: str, title: str, pattern: str | None) -> str:
+    if pattern and (found := list(re.finditer(pattern, f"{path.as_posix()}/{sheet}".rstrip("/")))):
+        return found[-1][found[-1].lastindex or 0] or UNNAMED
+    own = [_distinctive(sheet), _distinctive(stem(path))]
+    if own[1].isdecimal() and is_dated(path.parent.name):
+        own[1] = ""  # 2025/05/06.csv
+    folders = [name for name in path.parent.parts[:-4:-1] if looks_like_filter(name)]
+    clear = [*filter(filter_in, own), *folders, filter_in(title)]
+    return next(filter(None, [*clear, *own]), UNNAMED)
+
+
+def place_quantity(path: PurePath, sheet: str) -> tuple[str, bool]:
+    """What ``flow.csv`` or a sheet called "Turbidity" says of columns named only by filter.
+
+    And whether the name says nothing else, so that there can be no doubt.
+    """
+    for text in map(_without_serials, (sheet, stem(path))):
+        quantity = read_name(text).quantity
+        if quantity == "headloss" or (
+            quantity in ("flow", "on", "other") and phrases(text, _PLAIN)
+        ):
+            return quantity, made_of(text, _PLAIN | words.GENERIC)
+    return "", False
+
+
+def place_unit(path: PurePath, sheet: str, title: str) -> str:
+    """The unit in ``headloss_kPa.csv``, "Loss of head (ft)" or a line "Units: m"."""
+    names = map(read_name, (sheet, title, _without_serials(stem(path))))
+    stated = re.search(r"\bunits?\W+(\S+)", title, re.IGNORECASE)
+    units = [find_unit(stated[1]) if stated else ""]
+    units += [name.unit for name in names if name.quantity == "headloss"]
+    return next((unit for unit in units if unit in HEADLOSS_UNITS), "")
+
+
+def called_notes(path: PurePath, sheet: str) -> bool:
+    """Whether a file or sheet is called "anomalies", "README" or the like."""
+    return bool(phrases(f"{stem(path)} {sheet}", words.KEY))
+
+
+def stem(path: PurePath) -> str:
+    while has_data_suffix(path.name) and path.suffix:
+        path = path.with_name(path.stem)
+    return path.name
+
+
+def is_dated(name: str) -> bool:
+    """Whether a folder is named for a year, month or day."""
+    return bool(re.fullmatch(r"(?:\w+=)?\d[\d_.-]*", name))
+
+
+def _without_serials(text: str) -> str:
+    for pattern in _SERIALS:
+        text = without(text, [Token("", *found.span()) for found in pattern.finditer(text)])
+    return text
+
+
+def _distinctive(text: str) -> str:
+    """The text less its dates, serial numbers and words such as "export"."""
+    text = _without_serials(text)
+    parts, idle = tokens(text), []
+    for at, token in enumerate(parts):
+        before = parts[at - 1].word if at else ""
+        after = parts[at + 1].word if at + 1 < len(parts) else ""
+        if token.word.isdecimal():
+            serial = _is_generic(before) or (after in MONTH_OF and before not in words.FILTER)
+        else:
+            serial = _is_generic(token.word) and not (
+                len(token.word) == 1 and not after.isdecimal()
+            )
+        if serial:
+            idle.append(token)
+    rest = read_name(without(text, idle)).filter
+    return "" if made_of(rest, words.FILTER) else rest
+
+
+def _is_generic(word: str) -> bool:
+    return word in words.GENERIC or word in MONTH_OF

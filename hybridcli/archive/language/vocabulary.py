@@ -1,0 +1,120 @@
+"""The words that plants use, in lower case with no accents and with their spaces closed up."""
+
+from hybridcli.archive.values.dates import fold
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(fold(text).split())
+
+
+HEADLOSS = _words("""
+    headloss headlosses lossofhead loh hl hloss hdloss hdls dp deltap δp ∆p diffpress diffpressure
+    diffpres differentialpressure pressuredifferential pressuredifference pressuredrop pressureloss
+    pressdiff pdiff tmp transmembranepressure pdt pdit pdi dpt dpit dpi pdr
+    druckverlust differenzdruck druckdifferenz filterwiderstand verlusthohe transmembrandruck
+    pertedecharge pertesdecharge pertecharge pdc colmatage pressiondifferentielle
+    perdidadecarga perdidacarga presiondiferencial caidadepresion perdadecarga perdacarga
+    pressaodiferencial perditadicarico perditedicarico perditacarico pressionedifferenziale
+    drukverlies drukverschil verschildruk bedweerstand filterweerstand tryckfall tryckforlust
+    differenstryck tryktab trykktap trykkfall painehavio paineero stratacisnienia stratycisnienia
+    spadekcisnienia roznicacisnien tlakovaztrata yukkaybi потеринапора потерянапора
+    перепаддавления 損失水頭 水头损失 水頭損失 差圧 压差 ろ過抵抗 손실수두 차압
+""")
+FLOW = _words("""
+    flow flowrate flw q fit ft fi fic fir durchfluss durchsatz volumenstrom debit caudal vazao
+    portata debiet flode virtaama przepływ prutok debi расход 流量 유량
+""")
+STATUS = _words("""
+    status state stat onoff on online inservice service running run mode inoperation filtering
+    zustand betrieb etat marche estado stato toestand bedrijf состояние 状態 状态
+""")
+QUALITY = _words("""
+    isgood good dataintegrity
+    quality qualitydetail opcquality qual qc validity valid qualitat gultigkeit qualite calidad
+    qualita qualidade kwaliteit
+""")
+OTHER = _words("""
+    turbidity turb ntu trubung turbidite turbidez torbidita troebelheid turbiditet
+    мутность 濁度 浊度
+    level lvl niveau nivel livello fullstand pegel temp temperature temperatur temperatura
+    ph chlorine conductivity runtime runhours hours hrs laufzeit timer batt battv battery voltage
+    record recno index row speed power current dose particles ufrv ait lit lt tit tt
+""")
+"""Quantities that are of no use here."""
+ABOUT = _words("""
+    setpoint sp sollwert consigne consigna alarm alm alarme limit lim grenzwert threshold hh ll
+    valve ventil vanne valvula cmd command terminal initial cleanbed pump strainer blower std
+    stdev stddev count
+""")
+"""Words that turn the name of a measurement into the name of something else."""
+NOT_FILTRATE = _words("""
+    backwash bw wash air waste ftw total totalizer totaliser tot sum spul spulwasser lavage
+    lavado chemical dosing
+""")
+SECOND_BEST = _words("min max minimum maximum inf influent inlet in feed zulauf entree entrada")
+NOISE = _words("""
+    pv value valuey val cv fcv out avg average mean smp sample meas measured measurement reading
+    actual raw corrected filtered scaled rate eff effluent outlet filtrate wert messwert istwert
+    ablauf valeur mesure sortie valor salida valore waarde y varvalue floatvalue intvalue result
+""")
+"""Words that say neither which filter nor which quantity."""
+LINKS = _words("of for in at de du del di do van")
+FILTER = _words("""
+    f filter filters filt flt fltr fil filtre filtres filtro filtros filtr filtru suodatin фильтр
+    rgf gac bed cell unit basin train skid rack becken ろ過池 滤池 여과지
+""")
+TAG = _words("""
+    tag tagname tagpath varname variable var point pointname item signal channel sensor
+    parameter param quantity metric measure series pen name path description messstelle
+    messgrosse grandeur
+""")
+UNIT = _words("unit units uom eu engunits engineeringunits einheit unite unidad unita eenheid")
+ID = _words("id no nr num number name n nom nombre nome numero nummer code")
+TIME = _words("""
+    time timestamp stamp tstamp datetime date ts t epoch unix utc local timestring day zeit datum
+    zeitstempel uhrzeit heure horodatage fecha hora data ora tijd tid czas время дата 日時 时间
+""")
+TIME_PARTS = {
+    "year": _words("year yr yyyy jahr annee ano anno jaar"),
+    "month": _words("month mon mo monat mois mes mese maand"),
+    "day": _words("day dd tag jour dia giorno dag"),
+    "hour": _words("hour hr hh stunde"),
+    "minute": _words("minute min minuto minuut"),
+    "second": _words("second sec ss sekunde seconde segundo"),
+    "millisecond": _words("millitm ms msec millis millisecond milliseconds"),
+}
+GENERIC = _words("""
+    data datalog log logs logger export exports exported reading readings trend trends history
+    historian archive report values file dump backup copy new old final latest daily weekly
+    monthly day week wk kw w month year q part chunk batch v rev sheet tabelle feuil hoja foglio
+    blad planilha лист table daten messwerte woche tag donnees datos to first second half early
+    late before after corrected correction corrections fix fixed update
+""")
+"""Words in the names of files and sheets that do not name a filter."""
+EVERYDAY = _words(
+    "temp run running on online q ft index record row current hours filtering state mode"
+)
+"""Names of quantities that mean something else in the name of a file."""
+KEY = _words("""
+    anomaly anomalies anomalous key keys label labels truth runs cycles cycleid verdict verdicts
+    events comment comments kind end readme license licence notes changelog config size jump
+    severity
+""")
+"""Words in the name or header of a file that is about the readings."""
+
+ON = _words("""
+    1 on true yes y run running online inservice service filtering filtration filter production
+    active open ein an betrieb inbetrieb wahr marche enservice vrai encendido marcha enservicio
+    filtrando acceso aan inbedrijf вкл
+""")
+OFF = _words("""
+    0 off false no n stop stopped offline outofservice oos idle standby backwash backwashing wash
+    washing bw drain draining airscour rinse ripening filtertowaste ftw closed inactive maintenance
+    aus spulen spulung ruckspulung falsch arret lavage faux apagado parado paro lavado spento uit
+    spoelen выкл
+""")
+GOOD = _words("good ok valid normal true g gut gultig bon bonne bueno buena buono goed")
+BAD = _words("""
+    bad uncertain doubtful questionable invalid error err fail failed fault stale suspect false
+    comm timeout nodata schlecht ungultig mauvais malo b e d s u
+""")

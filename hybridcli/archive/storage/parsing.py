@@ -1,0 +1,156 @@
+"""Parses the files that are new into a pack, settling on the way what they leave open."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from hybridcli.archive.containers.kinds import open_sheets, reading
+from hybridcli.archive.containers.table import NotReadings
+from hybridcli.archive.merging.rows import Rows
+from hybridcli.archive.settings import ReadSettings
+from hybridcli.archive.storage.ledger import Ledger, Part, Record, digest, short_hash
+from hybridcli.archive.storage.packs import PackWriter
+from hybridcli.archive.tables.body import find_body
+from hybridcli.archive.tables.extract import Extraction, Piece, located
+from hybridcli.archive.tables.header import find_table
+from hybridcli.archive.tables.roles import Context, Undecided
+from hybridcli.archive.values import dates
+from hybridcli.archive.values.dates import AmbiguousDates
+from hybridcli.archive.values.ticks import DAY, NONE
+from hybridcli.archive.values.times import date_texts
+
+
+@dataclass
+class Parser:
+    settings: ReadSettings
+    ledger: Ledger
+    writer: PackWriter
+    labels: Mapping[Path, str]
+    """The files to parse, and what messages call them."""
+    progress: Callable[[Path], None] | None = None
+    observe: Callable[[Extraction], None] | None = None
+    _last_resort: bool = False
+
+    def parse_all(self) -> None:
+        """A file in which no column is plainly headloss waits for what the others teach."""
+        waiting, fresh = [], set(map(str, self.labels))
+        found = any(path not in fresh for path, _ in self.ledger.ranked())
+        for path in self.labels:
+            if self.progress:
+                self.progress(path)
+            record, undecided = self._parse(path)
+            found = found or bool(record.parts)
+            if undecided:
+                waiting.append(path)
+            else:
+                self._enter(path, record)
+        for path in waiting:
+            self._last_resort = not found
+            record, _ = self._parse(path)
+            found = found or bool(record.parts)
+            self._enter(path, record)
+
+    def _parse(self, path: Path) -> tuple[Record, bool]:
+        try:
+            return self._read(path)
+        except AmbiguousDates:
+            self.ledger.learned.order = self._date_order()
+            if self.ledger.learned.order is None:
+                raise
+            return self._read(path)
+
+    def _enter(self, path: Path, record: Record) -> None:
+        if old := self.ledger.files.get(str(path)):
+            with reading(self.labels[path]):
+                record.succeed(old, contains=old.size > 0 and digest(path, old.size) == old.digest)
+        self.ledger.files[str(path)] = record
+
+    def _read(self, path: Path) -> tuple[Record, bool]:
+        """The file's record, and whether any of its tables was left undecided."""
+        label, undecided = self.labels[path], False
+        with reading(label):
+            status = path.stat()  # First: whatever is appended meanwhile then shows next time.
+            content = digest(path, status.st_size)
+        record = Record(status.st_size, status.st_mtime_ns, content, self.ledger.settings)
+        for context in self._tables(path, record):
+            try:
+                with reading(context.table.label):
+                    extraction = Extraction(context)
+            except NotReadings as error:
+                record.skipped[str(error)] = error.warning
+                undecided |= isinstance(error, Undecided)
+            else:
+                self._store(extraction, record)
+        if not record.parts and not record.skipped:
+            record.skipped[f"{label}: there is no table in it."] = False
+        return record, undecided
+
+    def _tables(self, path: Path, record: Record | None = None) -> Iterator[Context]:
+        with reading(self.labels[path]):
+            for sheet in open_sheets(path, self.labels[path], self.settings):
+                try:
+                    yield Context(
+                        find_table(sheet), self.settings, self.ledger.learned, self._last_resort
+                    )
+                except NotReadings as error:
+                    if record:
+                        record.skipped[str(error)] = error.warning
+
+    def _store(self, extraction: Extraction, record: Record) -> None:
+        part, learned = self.ledger.next_part, self.ledger.learned
+        self.ledger.next_part += 1
+        for piece in _guarded(extraction):
+            self.writer.add(piece.channel, as_rows(piece, part))
+        counts = {c.filter: n for c, n in extraction.counts.items() if c.quantity == "headloss"}
+        tag = short_hash(
+            [record.digest, record.settings, learned.order, len(record.parts), list(counts)]
+        )
+        lone = list(counts) == [extraction.context.place] if len(counts) == 1 else False
+        record.parts.append(Part(part, tag, extraction.first, extraction.last, lone=lone))
+        record.dropped = dict(Counter(record.dropped) + extraction.losses.dropped)
+        record.silent += [name for name, count in counts.items() if not count]
+        record.remarks += [text for text in extraction.remarks() if text not in record.remarks]
+        if self.observe:
+            self.observe(extraction)
+
+    def _date_order(self) -> str | None:
+        """From the dates of all the files, or of as many as it takes."""
+        texts: set[str] = set()
+        named = {day for path in self.labels if (day := dates.day_in_name(path.name))}
+        named |= {part.last // DAY + 1 for _, part in self.ledger.ranked()}  # The day after.
+        for path in self.labels:
+            for context in self._tables(path):
+                with reading(context.table.label), located(context.table.label):
+                    for found in dates_of(context):
+                        texts.update(found)
+                        if len(orders := dates.possible_orders(texts)) == 1:
+                            return orders[0]
+        return dates.order_of_log(texts, named)
+
+
+def dates_of(context: Context) -> Iterator[list[str]]:
+    """A table's dates as written, batch by batch, where their order is in doubt."""
+    try:
+        times = find_body(context).times
+    except NotReadings:
+        return
+    columns = [time.date[0] for time in times if len(time.date) == 1]
+    columns = [column for column in columns if not pa.types.is_temporal(column.cells.type)]
+    for batch in context.table.batches() if columns else ():
+        yield [text for column in columns for text in date_texts(batch[column.at])]
+
+
+def as_rows(piece: Piece, part: int) -> Rows:
+    size = len(piece.clock)
+    offset = np.broadcast_to(NONE, size) if piece.offset is None else piece.offset
+    return Rows(np.broadcast_to(np.int64(part), size), piece.clock, offset, piece.values)
+
+
+def _guarded(extraction: Extraction) -> Iterator[Piece]:
+    """Only failures of reading are put down to the file: a full disk is not its fault."""
+    with reading(extraction.table.label):
+        yield from extraction.pieces()

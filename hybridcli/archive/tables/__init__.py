@@ -1,0 +1,1 @@
+"""A sheet of cells -> which readings it holds, and whose they are."""

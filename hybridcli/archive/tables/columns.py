@@ -1,0 +1,93 @@
+"""What each column of a table holds, judged from its name and a sample of its cells."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from hybridcli.archive.containers.table import NotReadings, Table
+from hybridcli.archive.files import matches
+from hybridcli.archive.language.names import Name, read_name
+from hybridcli.archive.values.arrays import distinct
+from hybridcli.archive.values.numbers import is_number
+from hybridcli.archive.values.spellings import kind_of_time
+
+_SAMPLE = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    at: int
+    name: Name
+    kind: str
+    """"stamp", "date", "clock", "number", "text" or "empty"."""
+    sample: list[str]
+    """Cells that are not empty, spread over the first batch."""
+    cells: pa.Array
+    """The first batch."""
+
+    @property
+    def title(self) -> str:
+        """What a user calls it. A column with no name goes by its place."""
+        return self.name.text or f"column {self.at + 1}"
+
+    def is_called(self, pattern: str | None) -> bool:
+        return pattern is not None and is_called(self.title, pattern)
+
+    def entries(self) -> Counter[str]:
+        """How often each distinct cell occurs in the first batch."""
+        texts, rows = distinct(self.cells)
+        counts: Counter[str] = Counter()
+        for text, count in zip(
+            texts.to_pylist(), np.bincount(rows, minlength=len(texts)), strict=True
+        ):
+            counts[text] += int(count)
+        return +counts
+
+
+def is_called(title: str, pattern: str) -> bool:
+    """Whether the user's pattern means this name. Its unit in brackets may be left off."""
+    return matches(title, pattern) or (
+        bool(read_name(title).unit) and matches(title.replace("[", "(").rpartition("(")[0], pattern)
+    )
+
+
+def describe_columns(table: Table) -> list[Column]:
+    batch = next((batch for batch in table.batches() if batch and len(batch[0])), None)
+    if batch is None:
+        raise NotReadings(table.label, "there are no rows of readings", "Export it again.")
+    # Uneven steps, so as not to fall in with tags that take turns.
+    spread = np.unique((np.linspace(0, 1, _SAMPLE) ** 1.3 * (len(batch[0]) - 1)).astype(int))
+    columns = []
+    for at, cells in enumerate(batch):
+        sample = _texts(cells.take(spread))
+        if len(sample) < len(spread) / 2:  # Sparse, as when each tag has rows of its own.
+            texts = distinct(cells)[0]
+            sample = _texts(texts[:: len(texts) // _SAMPLE + 1]) or _texts(texts[:3])
+        columns.append(Column(at, _name(table, at), _kind(sample), sample, cells))
+    return columns
+
+
+def _texts(cells: pa.Array) -> list[str]:
+    texts = ("" if cell is None or cell != cell else str(cell) for cell in cells.to_pylist())
+    return [text.strip() for text in texts if text.strip()]
+
+
+def _name(table: Table, at: int) -> Name:
+    name = read_name(" ".join(table.names[at].split()))
+    described = read_name(table.descriptions[at].strip())
+    name = name._replace(quantity=name.quantity or described.quantity)
+    return name.with_unit(table.units[at] or described.unit)
+
+
+def _kind(sample: list[str]) -> str:
+    if not sample:
+        return "empty"
+    numbers = sum(is_number(cell) and cell.count(".") < 2 for cell in sample)
+    if numbers <= len(sample) / 2:
+        times = Counter(map(kind_of_time, sample[:: len(sample) // 8 + 1]))
+        if times.pop("", 0) <= times.total():
+            # In a workbook a stamp at midnight arrives as a date.
+            return "stamp" if times["stamp"] else times.most_common(1)[0][0]
+    return "number" if numbers >= len(sample) / 5 else "text"

@@ -1,0 +1,69 @@
+"""A table's layout: where its readings are, and whose they are."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from hybridcli.archive import limits
+from hybridcli.archive.containers.table import Batch
+from hybridcli.archive.tables.columns import Column
+from hybridcli.archive.tables.flags import Quality
+from hybridcli.archive.tables.roles import Channel
+from hybridcli.archive.tables.stamps import TimeColumns
+from hybridcli.archive.values.arrays import distinct
+from hybridcli.archive.values.ticks import Ints
+
+Key = tuple[str, ...]
+"""The cells that say whose a row is. Empty in a wide table."""
+
+
+class Series(NamedTuple):
+    """A column of values with its time and its quality."""
+
+    column: Column
+    time: TimeColumns
+    quality: tuple[Quality, ...] = ()
+
+
+@dataclass
+class Layout:
+    shape: str
+    series: list[Series]
+    route: Callable[[Key, Series], list[Channel]]
+    """The channels that a series feeds in the rows with this key."""
+    keys: list[Column] = field(default_factory=list)
+    roles: dict[str, list[Channel]] = field(default_factory=dict)
+    """For each column or tag that might have been used, what it was used for."""
+
+    def unused(self) -> list[str]:
+        return [name for name, found in self.roles.items() if not found]
+
+    def used_for(self, quantity: str) -> list[str]:
+        return [
+            name for name, found in self.roles.items() if found and found[0].quantity == quantity
+        ]
+
+
+def groups(batch: Batch, keys: list[Column], label: str) -> Iterator[tuple[Key, Ints | slice]]:
+    """The rows of each key, in their order."""
+    if not keys:
+        yield (), slice(None)
+        return
+    coded = [distinct(batch[column.at]) for column in keys]
+    codes = np.zeros(len(batch[0]), np.int64)
+    for texts, rows in coded:
+        codes = codes * len(texts) + rows
+    order = np.argsort(
+        codes.astype(np.uint16) if codes.max(initial=0) < 1 << 16 else codes, kind="stable"
+    )
+    starts = np.flatnonzero(np.diff(codes[order], prepend=-1))
+    check_series(len(starts), label)
+    cells = [(texts.to_pylist(), rows) for texts, rows in coded]
+    for members in np.split(order, starts[1:]) if len(order) else ():
+        yield tuple(texts[rows[members[0]]] for texts, rows in cells), members
+
+
+def check_series(count: int, label: str) -> None:
+    limits.enforce(count, limits.SERIES, label, "filters or tags", "Check --filter-column.")

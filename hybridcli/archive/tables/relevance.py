@@ -1,0 +1,67 @@
+"""Tells a file that holds no readings, which is skipped, from one that cannot be read."""
+
+from collections.abc import Callable
+
+from hybridcli.archive.containers.table import NotReadings
+from hybridcli.archive.language import vocabulary as words
+from hybridcli.archive.language.names import listed, looks_like_filter, made_of, squash
+from hybridcli.archive.language.places import called_notes
+from hybridcli.archive.settings import ReadSettings
+from hybridcli.archive.tables.columns import Column
+from hybridcli.archive.tables.keys import names_filter
+from hybridcli.archive.tables.roles import Context, stated_quantity
+from hybridcli.errors import HeadlossError
+
+
+def refuse_keys(context: Context, columns: list[Column]) -> None:
+    """A key, a table of true cycles or a list of events has times too, but no readings."""
+    sheet = context.table.sheet
+    header = {squash(column.title) for column in columns}
+    called = called_notes(sheet.path, sheet.name)
+    periods = sum(column.kind == "stamp" for column in columns) == 2 and "end" in header
+    entries = any(map(names_filter, columns)) and len(columns[0].cells) < 2000
+    about = called or periods or "cycleid" in header or (entries and bool(header & words.KEY))
+    if (called and periods) or (about and not any(_has_readings(context, c) for c in columns)):
+        remedy = "If it holds readings, give --headloss-column."
+        raise NotReadings(sheet.label, "it looks like a key or notes, not readings", remedy)
+
+
+def no_time(context: Context, columns: list[Column]) -> HeadlossError:
+    """What to raise for a table with no column of times."""
+    label, wanted = context.table.label, context.settings.time_column
+    lack = f"is called {wanted!r}" if wanted else "holds dates and times"
+    why = f"no column {lack} among {listed([column.title for column in columns])}"
+    remedy = "Check --time-column and --delimiter"
+    rows = len(columns[0].cells)
+    telling = any(_has_readings(context, c) or made_of(c.title, words.TIME) for c in columns)
+    if any(column.kind == "number" for column in columns) and (telling or rows > 100):
+        return HeadlossError(f"{label}: {why}. {remedy}, or leave it out with --ignore.")
+    return NotReadings(label, why, f"{remedy}.")
+
+
+def no_headloss(context: Context, names: list[str], rows: int) -> NotReadings:
+    """What to raise for a table with times, none of whose columns or tags is of any use."""
+    table, wanted = context.table, context.settings.headloss_column
+    remedy = "Name the right one with --headloss-column."
+    if not names:
+        why = f"none of {listed(table.names)} holds readings"
+        return NotReadings(table.label, why, remedy, warning=rows > 200)
+    lack = f"matches {' or '.join(map(repr, wanted))}" if wanted else "is headloss"
+    return NotReadings(table.label, f"none of {listed(names)} {lack}", remedy, warning=bool(wanted))
+
+
+def check_named_columns(settings: ReadSettings, found: Callable[[str], bool]) -> None:
+    """Some files may lack the flow or on/off column that the user named, but not all of them."""
+    named = {"flow": ("flow", settings.flow_column), "on": ("status", settings.status_column)}
+    for quantity, (flag, pattern) in named.items():
+        if pattern and not found(quantity):
+            raise HeadlossError(
+                f"No column or tag called {pattern!r} has readings that go with a filter. "
+                f"Check --{flag}-column."
+            )
+
+
+def _has_readings(context: Context, column: Column) -> bool:
+    plain = made_of(column.title, words.NOISE) or looks_like_filter(column.title)
+    named = stated_quantity(column.name, context.settings) == "headloss"
+    return named or (plain and column.kind == "number")

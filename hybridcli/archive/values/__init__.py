@@ -1,0 +1,1 @@
+"""Cells -> numbers and times, in bulk."""

@@ -1,0 +1,133 @@
+"""The ``auto`` detector: from one fit to steps, spikes, dips, surges, slopes and a sawtooth."""
+
+import math
+from statistics import fmean
+
+from hybridcli.detection.auto.brief import lift_brief
+from hybridcli.detection.auto.edges import NEIGHBOURS, Edge, blend, find_edges, join, weigh
+from hybridcli.detection.auto.sawtooth import find_teeth, fold_ripple
+from hybridcli.detection.auto.slopes import slope_changes
+from hybridcli.detection.findings import Change
+from hybridcli.detection.series import Outcome, Series
+from hybridcli.detection.settings import DetectSettings
+from hybridcli.models.auto.fit import Z95, Decomposition, decompose
+from hybridcli.models.auto.rounding import resolution
+
+_PENALTY = 15.0
+"""The deviance that gets a change into the fit. Noise does that in about one cycle in 20."""
+_SURE = 16.0
+"""The deviance, beyond 2 log n, that lets a change flag: about one cycle in 10,000."""
+_BENEFIT_OF_DOUBT = 0.15
+_RECOVERS = (0.5, 2.0)
+"""A recovery over its fall. Clogging goes on during a cut in flow, so it may be the larger."""
+_OVERSHOOT = 1.6
+
+Event = tuple[Edge, Edge | None]
+"""A move of the headloss and, if it came back, the move back."""
+
+
+def detect(series: Series, cycle_id: str, settings: DetectSettings) -> Outcome:
+    quantum, changes = resolution(series.readings), []
+    if series.width > 1:
+        series, brief = lift_brief(series, quantum)
+        changes = _brief_changes(brief, series)
+    fit = decompose(series.y, series.t, quantum, _PENALTY)
+    if len(fit.columns):
+        changes += _changes(fit, series)
+    if len(changes) > 2:
+        changes = fold_ripple(changes, series)
+    return Outcome(series, changes, fit.trend, fit.rough, fit.sigma, fit.edf)
+
+
+def _changes(fit: Decomposition, series: Series) -> list[Change]:
+    edges, bends = find_edges(fit, series)
+    inside = series.watched()
+    events = _pair_neighbours(edges, fit, series)
+    lone = [edge for edge, back in events if back is None]
+    teeth = find_teeth(lone, series)
+    taken = {tooth.first for tooth in teeth}
+    events = [(e, back) for e, back in events if e.first in inside and e.first not in taken]
+    changes = [_level_change(*event, fit, series) for event in _pair_apart(events)]
+    changes += slope_changes(bends, edges, fit, series)
+    return [*changes, _sawtooth(teeth, series)] if teeth else changes
+
+
+def _undoes(back: Edge, edge: Edge) -> bool:
+    return _RECOVERS[0] * edge.size**2 <= -back.size * edge.size <= _RECOVERS[1] * edge.size**2
+
+
+def _pair_neighbours(edges: list[Edge], fit: Decomposition, series: Series) -> list[Event]:
+    """Opposite moves side by side are a spike or a brief dip, or else one step that overshot."""
+    reach = series.count(NEIGHBOURS, least=NEIGHBOURS)
+    events: list[Event] = []
+    for edge in edges:
+        if not events or edge.first - (events[-1][1] or events[-1][0]).last > reach:
+            events.append((edge, None))
+            continue
+        there, back = events[-1]
+        if back is None:
+            returns = _undoes(edge, there) and abs(edge.size) < _OVERSHOOT * abs(there.size)
+            events[-1] = (there, edge) if returns else (join(there, edge, fit), None)
+        elif abs(edge.size) < abs(back.size) / 2:
+            events[-1] = there, join(back, edge, fit)
+        else:
+            events.append((edge, None))
+    return events
+
+
+def _pair_apart(events: list[Event]) -> list[Event]:
+    """Give each step to the latest open step that it undoes."""
+    paired: list[Event] = []
+    for edge, back in events:
+        opened = [i for i, (e, b) in enumerate(paired) if b is None and _undoes(edge, e)]
+        if back is None and opened:
+            paired[opened[-1]] = paired[opened[-1]][0], edge
+        else:
+            paired.append((edge, back))
+    return paired
+
+
+def _level_change(edge: Edge, back: Edge | None, fit: Decomposition, series: Series) -> Change:
+    at, settled = series.place(edge.first, edge.last, edge.size, fit.trend)
+    strength = _strength(edge.size, edge.error, len(series.y))
+    low, high = edge.size - Z95 * edge.error, edge.size + Z95 * edge.error
+    if back is None:
+        return Change("step", at, settled, edge.size, strength, low, high)
+    # The way there and the way back are two looks at one depth. Pairing must hide neither.
+    depth = weigh(edge.first, back.last, blend((0.5, edge), (-0.5, back)), fit)
+    strength = max(strength, *(_strength(e.size, e.error, len(series.y)) for e in (depth, back)))
+    end = max(series.place(back.first, back.last, back.size, fit.trend)[0], settled + 1)
+    kind = _excursion(edge.size, end - at)
+    return Change(kind, at, settled, edge.size, strength, low, high, end, back.size)
+
+
+def _brief_changes(brief: list[tuple[int, int, float, float]], series: Series) -> list[Change]:
+    inside, n = series.watched(), len(series.readings)
+    first, last = series.reading(inside[0]), series.reading(inside[-1])
+    return [
+        Change(
+            *(_excursion(size, end - at), at, at, size, _strength(size, error, n)),
+            *(size - Z95 * error, size + Z95 * error, end, -size),
+        )
+        for at, end, size, error in brief
+        if first <= at <= last
+    ]
+
+
+def _excursion(size: float, readings: int) -> str:
+    return "spike" if readings == 1 else "surge" if size > 0 else "dip"
+
+
+def _strength(size: float, error: float, n: int) -> float:
+    """0 unless the change is surely there. Then a size just short gets the benefit of doubt."""
+    if size * size <= error * error * n * math.expm1((2 * math.log(n) + _SURE) / n):
+        return 0.0
+    return abs(size) + min(Z95 * error, _BENEFIT_OF_DOUBT * abs(size))
+
+
+def _sawtooth(teeth: list[Edge], series: Series) -> Change:
+    size = fmean(tooth.size for tooth in teeth)
+    margin = Z95 * math.hypot(*(tooth.error for tooth in teeth)) / len(teeth)
+    at, last = series.reading(teeth[0].first), series.reading(teeth[-1].first)
+    low, high = size - margin, size + margin
+    return Change("sawtooth", at, at, size, 0.0, low, high, last, repeats=len(teeth))

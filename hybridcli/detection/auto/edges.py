@@ -1,0 +1,81 @@
+"""The fit's columns -> edges: each one move of the headloss, however many readings it took."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+from hybridcli.detection.series import Series
+from hybridcli.models.auto.fit import Decomposition, Weights, step_weights
+from hybridcli.models.auto.kalman import SLOPE
+
+NEIGHBOURS = 2
+_LONGEST_RAMP = 12
+
+
+class Edge(NamedTuple):
+    """A sum of the fit's sizes, spread over the points ``first`` to ``last``."""
+
+    first: int
+    last: int
+    size: float
+    error: float
+    weights: Weights
+
+
+def weigh(first: int, last: int, weights: Weights, fit: Decomposition) -> Edge:
+    return Edge(first, last, *fit.estimate(weights), weights)
+
+
+def blend(*parts: tuple[float, Edge]) -> Weights:
+    """The weights of a sum of multiples of edges."""
+    weights: Weights = {}
+    for factor, edge in parts:
+        for a, weight in edge.weights.items():
+            weights[a] = weights.get(a, 0.0) + factor * weight
+    return weights
+
+
+def join(one: Edge, other: Edge, fit: Decomposition) -> Edge:
+    return weigh(one.first, max(one.last, other.last), blend((1, one), (1, other)), fit)
+
+
+def find_edges(fit: Decomposition, series: Series) -> tuple[list[Edge], list[Edge]]:
+    """The moves of level and the lasting changes of slope, each in order of time."""
+    steps = [weigh(at, at, w, fit) for at, w in step_weights(fit).items()]
+    bends = []
+    for group in _close_bends(fit, series):
+        ramps, bend = _ramps(group, fit, series)
+        steps += ramps
+        bends.append(bend)
+    reach = series.count(NEIGHBOURS, least=NEIGHBOURS)
+    edges: list[Edge] = []
+    for step in sorted(steps, key=lambda edge: edge.first):
+        alike = edges and step.size * edges[-1].size > 0 and step.first - edges[-1].last <= reach
+        if alike or (edges and step.first <= edges[-1].last):
+            edges[-1] = join(edges[-1], step, fit)
+        else:
+            edges.append(step)
+    return edges, bends
+
+
+def _close_bends(fit: Decomposition, series: Series) -> list[list[Edge]]:
+    reach = series.count(_LONGEST_RAMP, least=3)
+    groups: list[list[Edge]] = []
+    for at, a in sorted((at, a) for a, (kind, at) in enumerate(fit.places()) if kind == SLOPE):
+        bend = weigh(at, at, {a: 1.0}, fit)
+        if groups and bend.first - groups[-1][-1].first <= reach:
+            groups[-1].append(bend)
+        else:
+            groups.append([bend])
+    return groups
+
+
+def _ramps(group: list[Edge], fit: Decomposition, series: Series) -> tuple[list[Edge], Edge]:
+    """A change of slope that is soon undone is a step that took its time. The rest lasts."""
+    lasting = sum(bend.size for bend in group)
+    ramps, slope = [], group[0]
+    for bend, following in pairwise(group):
+        if abs(slope.size) > 2 * abs(lasting):
+            duration = float(series.t[following.first] - series.t[bend.first])
+            ramps.append(weigh(bend.first + 1, following.first, blend((duration, slope)), fit))
+        slope = join(slope, following, fit)
+    return ramps, slope

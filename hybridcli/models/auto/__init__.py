@@ -1,0 +1,1 @@
+"""Steps, spikes and changes of slope, chosen by likelihood and not shrunk."""

@@ -1,0 +1,344 @@
+"""The compiled search behind ``auto``. For ``y = trend + X beta + noise`` it minimises
+
+    log det V  +  (n - 2) log (y - X beta)' V^-1 (y - X beta)  +  penalty * columns of X
+
+over the covariance V and the columns, both as ``kalman`` defines them. The parabola is always
+a column: a trend that curves steadily can then stay stiff enough for a corner to show against it.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numba
+import numpy as np
+
+from hybridcli.models.auto import kalman, tableau
+from hybridcli.models.auto.kalman import (
+    SHAPES,
+    SLOPE,
+    VAGUE,
+    Noise,
+    add_column,
+    norms,
+    part,
+    products,
+    run_filter,
+    smooth,
+)
+from hybridcli.models.auto.tableau import (
+    Ints,
+    Tableau,
+    best_candidate,
+    enter,
+    leave,
+    new_tableau,
+    weakest_column,
+)
+from hybridcli.models.checksum import checksum
+from hybridcli.models.jit import kernel
+from hybridcli.models.result import Floats
+
+Found = tuple[Ints, Floats, Floats, Floats, Floats, float, float, tuple[int, ...]]
+"""The columns, beta, its covariance, the trend, X beta, sigma, edf and V."""
+
+_WHITE, _WANDERING = 0, 6
+_ROUGHEST, _MOST_GROWTH, _MOST_SETTLING = -4, 5, 6
+# Deviance that each departure must earn, so that a plain series is mostly called plain.
+_SHAPE_COST, _GROWTH_COST, _SETTLING_COST = 1.0, 5.0, 3.0
+# A change of slope fits about as well at several readings, so it has fewer chances to be luck.
+# Only a lone one gets the discount: for several, it would favour a polygon over a curve.
+_SLOPE_DISCOUNT = 3.0
+_ROUNDING_STEP = 1.25
+_MOST_COLUMNS, _MOST_TRIED = 150, 12
+
+# What _tune tries: a change of stiffness, a new shape or -1, changes of growth and of settling.
+# Correlated noise or a supple start explain what a supple trend does, so they also trade places.
+_MOVES = np.array(
+    [(by, -1, 0, 0) for by in (0, -1, 1)]
+    + [(0, -1, by, 0) for by in (-1, 1, -2, 2)]
+    + [(0, -1, 0, -1), (0, -1, 0, 1), (1, -1, 0, 2)]
+    + [(by, shape, 0, 0) for shape in range(len(SHAPES)) for by in (0, 2)]
+)
+_NUDGES = len(_MOVES) - 2 * len(SHAPES)
+"""The first moves, which are repeated until none helps. Each shape gets one try."""
+
+# Each level of calls is optimised again with all below it, so the top levels are pasted in.
+_pasted = numba.njit(inline="always")
+
+
+class Problem(NamedTuple):
+    y: Floats
+    t: Floats
+    quantum: float
+    floor: float
+    """The least sigma^2."""
+    penalty: float
+    stiffest: int
+
+
+class Look(NamedTuple):
+    """The terms of one selection."""
+
+    room: int
+    """How many columns it may add."""
+    known: float
+    """If above zero, a sigma^2 that stands in for the estimate."""
+    slopes: bool
+
+
+class Model(NamedTuple):
+    """A choice of columns and their generalised least squares fit."""
+
+    columns: Ints
+    beta: Floats
+    inverse: Floats
+    """(X' V^-1 X)^-1."""
+    sse: float
+    cost: float
+    noise: Noise
+
+
+@part
+def _without_changes(problem: Problem, model: Model) -> Floats:
+    rest = problem.y.copy()
+    for a in range(len(model.columns)):
+        add_column(rest, problem.t, model.columns[a], -model.beta[a])
+    return rest
+
+
+@part
+def _deviance(logdet: float, sse: float, dof: int, noise: Noise, floor: float) -> float:
+    variance = max(sse / dof, floor)
+    extras = _SHAPE_COST * (noise.shape != _WHITE) + _GROWTH_COST * (noise.growth != 0)
+    extras += _SETTLING_COST * (noise.settling != 0)
+    return logdet + dof * math.log(variance) + sse / variance + extras
+
+
+@part
+def _tune(problem: Problem, model: Model) -> Noise:
+    """Climb the restricted likelihood of V, given the model's columns."""
+    n = len(problem.y)
+    rest, free, gains = _without_changes(problem, model), np.zeros(3 * n), np.empty((n, 7))
+    for column in model.columns:
+        free[column] = VAGUE
+    dof = n - 1 - len(model.columns)  # The parabola is held at its estimate, not left free.
+    best, lowest = model.noise, np.inf
+    previous, move, last_gain = best, 0, 0
+    while move < max(len(_MOVES), last_gain + _NUDGES):
+        trial = _neighbour(best, move if move < len(_MOVES) else move % _NUDGES, problem.stiffest)
+        if move == 0 or not (_same_noise(trial, best) or _same_noise(trial, previous)):
+            previous = trial
+            logdet, sse = run_filter(rest, problem.t, trial, free, gains)
+            deviance = _deviance(logdet, sse, dof, trial, problem.floor)
+            if deviance < lowest - 0.01:
+                best, lowest, last_gain = (
+                    trial,
+                    deviance,
+                    max(move, len(_MOVES) * (move >= _NUDGES)),
+                )
+                if move:
+                    continue
+        move += 1
+    return best
+
+
+@part
+def _neighbour(noise: Noise, move: int, stiffest: int) -> Noise:
+    return Noise(
+        min(max(noise.stiffness + _MOVES[move, 0], _ROUGHEST), stiffest),
+        noise.shape if _MOVES[move, 1] < 0 else _MOVES[move, 1],
+        min(max(noise.growth + _MOVES[move, 2], -_MOST_GROWTH), _MOST_GROWTH),
+        min(max(noise.settling + _MOVES[move, 3], 0), _MOST_SETTLING),
+    )
+
+
+@part
+def _same_noise(one: Noise, other: Noise) -> bool:
+    return one[0] == other[0] and one[1] == other[1] and one[2] == other[2] and one[3] == other[3]
+
+
+@part
+def _bring_in(table: Tableau, column: int, t: Floats, gains: Floats) -> float:
+    x = np.zeros(len(t))
+    add_column(x, t, column, 1.0)
+    return enter(table, column, products(x, t, gains))
+
+
+@part
+def _next_move(table: Tableau, problem: Problem, sse: float, known: float) -> tuple[int, int]:
+    """The place of the column to drop and the column to add, each -1 for none."""
+    rounding, least_gain = (
+        _ROUNDING_STEP * problem.quantum,
+        problem.penalty * max(known, problem.floor),
+    )
+    ratio = 0.0 if known else math.expm1(problem.penalty / (len(problem.y) - 3))
+    to_stay, to_enter = max(sse * ratio, least_gain), max(sse * ratio / (1.0 + ratio), least_gain)
+    leaving, gain = weakest_column(table, rounding)
+    if gain < to_stay:
+        return leaving, -1
+    # Place 0 is the parabola's, which stays, so that turn is for adding without dropping.
+    for a in range(int(table.chosen[0] == len(table.columns)), table.chosen[0]):
+        gain = table.beta[a] ** 2 / table.inverse[a, a] if a else to_enter
+        leaving = a if a else -1
+        entering = best_candidate(table, leaving, rounding, gain * (1 + 1e-9) + 1e-4 * to_enter)
+        if entering >= 0:
+            return leaving, entering
+    return -1, -1
+
+
+@part
+def _select(problem: Problem, noise: Noise, start: Ints, look: Look) -> Model:
+    """Drop, add and move columns until no single move lowers the cost."""
+    n, t = len(problem.y), problem.t
+    gains = np.empty((n, 7))
+    logdet, sse = run_filter(problem.y, t, noise, np.zeros(3 * n), gains)
+    room = 1 + min(max((n - 4) // 3, 1), len(start) + look.room, _MOST_COLUMNS)
+    score, norm = products(problem.y, t, gains)[: 3 * n], norms(t, gains)[: 3 * n]
+    table = new_tableau(score, norm, room, look.slopes)
+    sse -= _bring_in(table, SLOPE * n, t, gains)
+    for column in start:
+        if table.norm[column] > table.least[column]:
+            sse -= _bring_in(table, column, t, gains)
+    for _ in range(4 * room + 8):
+        leaving, entering = _next_move(table, problem, sse, look.known)
+        if leaving < 0 and entering < 0:
+            break
+        if leaving >= 0:
+            sse += leave(table, leaving)
+        if entering >= 0:
+            sse -= _bring_in(table, entering, t, gains)
+    k, sse, bends = table.chosen[0], max(sse, 0.0), 0
+    for a in range(1, k):
+        bends += table.columns[a] >= SLOPE * n
+    cost = _deviance(logdet, sse, n - 2, noise, problem.floor)
+    cost += problem.penalty * k - _SLOPE_DISCOUNT * (bends == 1)
+    return Model(table.columns[:k], table.beta[:k], table.inverse, sse, cost, noise)
+
+
+@part
+def _same_columns(one: Model, other: Model) -> bool:
+    shared = 0
+    for a in one.columns:
+        for b in other.columns:
+            shared += a == b
+    return shared == len(one.columns) == len(other.columns)
+
+
+@part
+def _settle(problem: Problem, model: Model) -> Model:
+    """Fit V to the columns and the columns to V, until they agree."""
+    for _ in range(5):
+        previous, model = (
+            model,
+            _select(
+                problem, _tune(problem, model), model.columns, Look(2 * _MOST_TRIED, 0.0, True)
+            ),
+        )
+        if _same_columns(previous, model):
+            break
+    return model
+
+
+@part
+def _calm_variance(y: Floats, t: Floats) -> float:
+    """The variance of a reading about the line through its neighbours, outliers left out."""
+    limit, variance = np.inf, 0.0
+    for _ in range(12):
+        total, count = 0.0, 0
+        for i in range(1, len(y) - 1):
+            share = (t[i] - t[i - 1]) / (t[i + 1] - t[i - 1])
+            square = (y[i] - y[i - 1] - share * (y[i + 1] - y[i - 1])) ** 2
+            if square <= limit:
+                total, count = total + square, count + 1
+        if total / count == variance:
+            break
+        variance = total / count
+        limit = 9.0 * variance
+    return variance
+
+
+@_pasted
+def _search(problem: Problem) -> Model:
+    # Large changes would pass for noise if V were fitted first. So the first look takes the noise
+    # for a random walk, under which only plain jumps stand out, and its size from the calm parts.
+    calm = max(_calm_variance(problem.y, problem.t), problem.floor)
+    walk = 2.0 * calm / (1.0 - SHAPES[_WANDERING, 0] ** 2)
+    best = _select(
+        problem, Noise(6, _WANDERING, 0, 0), np.empty(0, np.int64), Look(_MOST_COLUMNS, walk, False)
+    )
+    best = _settle(problem, best)
+    # Small changes hide in a supple trend or in correlated noise: look again without each.
+    for attempt in range(3):
+        stiffness, shape, growth, _ = best.noise
+        bold, known = Noise(problem.stiffest, _WHITE, growth, 0), 0.0
+        if attempt == 0:
+            bold = Noise(min(stiffness + 3, problem.stiffest), shape, growth, 0)
+        elif attempt == 2:
+            # A large change that takes several readings passes for both. It leaves a wild sigma.
+            if best.sse < 4.0 * calm * len(problem.y) and stiffness > 2:
+                break
+            known = calm
+        rival = _select(problem, bold, best.columns, Look(_MOST_TRIED, known, True))
+        if not _same_columns(rival, best):
+            rival = _settle(problem, rival)
+            if rival.cost < best.cost:
+                best = rival
+    return best
+
+
+@_pasted
+def _fit(y: Floats, t: Floats, quantum: float, penalty: float) -> Found:
+    n, span = len(y), 0.0
+    for i in range(n):
+        span = max(span, abs(y[i] - y[0]))
+    span = span if span > 0.0 else 1.0
+    scaled = np.empty(n)
+    for i in range(n):
+        scaled[i] = (y[i] - y[0]) / span
+    # Below a millionth of the span, a residual is the arithmetic's and not the data's.
+    floor = max((quantum / span) ** 2 / 12, 1e-12)
+    # A trend that could not bend within a twentieth of the series would be drawn as a polygon.
+    stiffest = max(int(2 * math.log2(n / 20) + 0.5), 5)
+    problem = Problem(scaled, t, quantum / span, floor, penalty, stiffest)
+    model = _search(problem)
+    k = len(model.columns) - 1
+    rest = _without_changes(problem, model)
+    trend, trace = smooth(rest, t, model.noise)
+    rough, beta, covariance = np.empty(n), np.empty(k), np.empty((k, k))
+    add_column(trend, t, model.columns[0], model.beta[0])
+    add_column(rest, t, model.columns[0], model.beta[0])
+    for i in range(n):
+        trend[i], rough[i] = y[0] + span * trend[i], span * (scaled[i] - rest[i])
+    variance = model.sse / (n - 3 - k)
+    for a in range(k):
+        beta[a] = span * model.beta[a + 1]
+        for b in range(k):
+            covariance[a, b] = (
+                span * span * max(variance, problem.floor) * model.inverse[a + 1, b + 1]
+            )
+    stiffness, shape, growth, settling = model.noise
+    sigma = span * math.sqrt(variance)
+    return (
+        model.columns[1:],
+        beta,
+        covariance,
+        trend,
+        rough,
+        sigma,
+        trace + k + 1,
+        (stiffness, shape, growth, settling),
+    )
+
+
+def _compile_search(sources: int) -> Callable[[Floats, Floats, float, float], Found]:
+    @kernel()
+    def search(y: Floats, t: Floats, quantum: float, penalty: float) -> Found:
+        """Fit at least 5 readings that were rounded to ``quantum``."""
+        _ = sources
+        return _fit(y, t, quantum, penalty)
+
+    return search
+
+
+search = _compile_search(checksum(kalman, tableau))

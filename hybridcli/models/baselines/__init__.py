@@ -1,0 +1,1 @@
+"""The paper's two-step baselines: CUSUM, EWMA and PELT."""

@@ -1,0 +1,1 @@
+"""The paper's hierarchical model and its Gibbs sampler."""

@@ -1,0 +1,1 @@
+"""The paper's hybrid smoother and its exact solver."""
