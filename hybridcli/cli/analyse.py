@@ -102,7 +102,7 @@ def _update(console: Console, values: o.Values, settings: DetectSettings | None)
         if values["rebuild"]:
             results.start_over()
         job = Job(results, values["jobs"], values.get("scheduler"), console)
-        stages.separate(job, request)
+        stages.separate(job, request, fits_follow=settings is not None)
         if settings:
             stages.detect(job, settings)
             if values.get("key"):

@@ -62,6 +62,8 @@ def main() -> None:
     # pandas and numba load a million objects that live for good. Searching them for garbage,
     # during the run and again at its end, would take a seventh of the time.
     gc.set_threshold(100_000)
+    # Our own threads fill the cores, and no matrix here is large enough to want more.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # A filter's name may not fit the locale.
             stream.reconfigure(errors="backslashreplace")

@@ -33,6 +33,11 @@ class Plant:
     cycles: int = 0
     """How many whole cycles it was inferred from."""
 
+    @property
+    def settled(self) -> bool:
+        """Whether it rests on enough cycles to be kept as the archive grows."""
+        return self.cycles >= _GROWN
+
 
 def infer_plant(
     cycles: pd.DataFrame, profiles: Sequence[Profile], settings: CycleSettings
@@ -73,7 +78,7 @@ def misfit(kept: Plant, fresh: Plant) -> str | None:
     """Why ``kept`` no longer describes the cycles that ``fresh`` was inferred from, if so."""
     if (kept.scale, kept.stretch, kept.spacing) == (fresh.scale, fresh.stretch, fresh.spacing):
         return None
-    if kept.cycles < _GROWN:
+    if not kept.settled:
         return f"it rested on fewer than {_GROWN} whole cycles, and the archive has grown"
     if not fresh.cycles:
         return None

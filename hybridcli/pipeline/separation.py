@@ -22,8 +22,6 @@ from hybridcli.results.store import Store
 
 # Each thread holds a whole filter, and more of them would only wait for the GIL.
 MOST_THREADS = 4
-# Until this many cycles are in, inferring afresh is routine rather than a warning.
-SETTLED_CYCLES = 30
 
 
 @dataclass(frozen=True)
@@ -139,9 +137,9 @@ def _settle(job: Job, kept: Separation | None, fresh: Plant, splits: dict[str, _
         job.notes.append(Note("profile", text))
     earlier = Plant(**kept["plant"])
     if reason := plants.misfit(earlier, fresh):
-        _note_afresh(job, reason, warning=earlier.cycles >= SETTLED_CYCLES)
+        _note_afresh(job, reason, warning=earlier.settled)
         return fresh
-    return earlier if earlier.cycles >= SETTLED_CYCLES else fresh
+    return earlier if earlier.settled else fresh
 
 
 def _note_afresh(job: Job, reason: str, *, warning: bool) -> None:

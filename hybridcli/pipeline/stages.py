@@ -6,6 +6,7 @@ when that stage has work to do.
 """
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -40,7 +41,7 @@ class KeyRequest:
     end: datetime | None = None
 
 
-def separate(job: Job, request: ArchiveRequest) -> None:
+def separate(job: Job, request: ArchiveRequest, *, fits_follow: bool = False) -> None:
     """Bring the cycles up to date with the archive."""
     kept = job.results.state.get("separation")
     try:
@@ -57,7 +58,10 @@ def separate(job: Job, request: ArchiveRequest) -> None:
         return
     from hybridcli.pipeline.separation import update_cycles
 
-    update_cycles(job, request, basis)
+    with ThreadPoolExecutor(1) as meanwhile:
+        if fits_follow and job.jobs != 1:  # Reading leaves a core idle.
+            meanwhile.submit(_start_numba)
+        update_cycles(job, request, basis)
 
 
 def detect(job: Job, settings: DetectSettings) -> None:
@@ -102,6 +106,12 @@ def report(job: Job, method: str) -> None:
     from hybridcli.pipeline.reporting import update_report
 
     update_report(job, method, basis)
+
+
+def _start_numba() -> None:
+    from hybridcli.models.ready import start_numba
+
+    start_numba()
 
 
 def _stamps(paths: Sequence[Path]) -> list[tuple[str, int, int]]:

@@ -1,6 +1,5 @@
 """What several sections of the page need, worked out once."""
 
-import re
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime
@@ -8,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from hybridcli.archive.files import natural
 from hybridcli.evaluation.score import Score
 from hybridcli.report import words
 from hybridcli.report.axes import Ticks, time_ticks
@@ -77,7 +77,7 @@ def prepare(data: ReportData) -> View:
     return View(
         data=data,
         ranking=ranking,
-        filters=sorted({*data.cycles["filter"].unique(), *silent}, key=_natural),
+        filters=sorted({*data.cycles["filter"].unique(), *silent}, key=natural),
         start=data.cycles["start"].min(),
         end=data.cycles["end"].max(),
         seconds=bool((3600 * data.cycles["hours"] / data.cycles["readings"]).median() < 45),
@@ -87,9 +87,3 @@ def prepare(data: ReportData) -> View:
         runs=runs,
         standouts=find_standouts(runs),
     )
-
-
-def _natural(name: str) -> tuple[list[Any], str]:
-    """Sorts Filter 2 before Filter 10."""
-    parts = re.split(r"([0-9]{1,18})", name.casefold())
-    return [int(part) if place % 2 else part for place, part in enumerate(parts)], name
