@@ -86,9 +86,7 @@ def evaluate(console: Console, **values: Any) -> None:
                 "the results folder with -o."
             )
         job = Job(results, values["jobs"], progress=console)
-        stages.evaluate(job, key_request(values))
-        for method in list(results.state["reports"]) if values["report"] else ():
-            stages.report(job, method)
+        _score(job, values)
         results.commit()
         found = summary.scores_summary(job, sweep=values["sweep"])
         console.finish(found, terminal.scores_lines(found), terminal.key_problem_lines(found))
@@ -106,11 +104,19 @@ def _update(console: Console, values: o.Values, settings: DetectSettings | None)
         if settings:
             stages.detect(job, settings)
             if values.get("key"):
-                stages.evaluate(job, key_request(values))
+                _score(job, values)
             if values["report"]:
                 stages.report(job, settings.method)
         results.commit()
         return _tell(console, job, values, settings.method if settings else None)
+
+
+def _score(job: Job, values: o.Values) -> None:
+    """Evaluate, and put the new matrix in every report that there is."""
+    stages.evaluate(job, key_request(values))
+    if values["report"]:
+        for method in list(job.results.state["reports"]):
+            stages.report(job, method)
 
 
 def _tell(console: Console, job: Job, values: o.Values, method: str | None) -> int:

@@ -117,8 +117,8 @@ TO = Option(
 )
 SWEEP = Option("--sweep", is_flag=True, help="Show recall and false alarms against the threshold.")
 QUIET = Option(
-    *("-q", "--quiet"),
-    is_flag=True,
+    *("-q", "--quiet/--no-quiet"),
+    default=False,
     example=True,
     help="Print only newly flagged cycles and what is wrong.",
 )
@@ -131,8 +131,8 @@ LOG_FILE = Option(
     help="Append each run's summary, or its error, to this file.",
 )
 FAIL_ON_FLAG = Option(
-    "--fail-on-flag",
-    is_flag=True,
+    "--fail-on-flag/--no-fail-on-flag",
+    default=False,
     example=True,
     help="Exit with status 3 when a cycle is newly flagged.",
 )
