@@ -18,7 +18,7 @@ from hybridcli.archive.storage.parsing import as_rows, dates_of
 from hybridcli.archive.tables.extract import Extraction
 from hybridcli.archive.tables.header import find_table
 from hybridcli.archive.tables.learned import Learned
-from hybridcli.archive.tables.relevance import check_named_columns
+from hybridcli.archive.tables.named import check_matched, check_paired
 from hybridcli.archive.tables.roles import Context
 from hybridcli.archive.values.dates import AmbiguousDates, order_of_log
 from hybridcli.errors import HeadlossError
@@ -41,6 +41,7 @@ def tidy(frame: pd.DataFrame, settings: ReadSettings | None = None) -> dict[str,
 
 def _tables(context: Context) -> dict[str, pd.DataFrame]:
     extraction, learned = Extraction(context), context.learned
+    check_matched([extraction.unmatched()])
     pieces: dict[tuple[str, str], list[tuple[str, Rows]]] = defaultdict(list)
     names: dict[str, str] = {}
     for piece in extraction.pieces():
@@ -50,7 +51,7 @@ def _tables(context: Context) -> dict[str, pd.DataFrame]:
             names.setdefault(identity(name), name)
     if not names:
         raise HeadlossError(f"{_LABEL} has no usable headloss reading. Check headloss_column.")
-    check_named_columns(context.settings, {quantity for _, quantity in pieces}.__contains__)
+    check_paired(context.settings, {quantity for _, quantity in pieces}.__contains__)
     learned.fill_units(extraction.counts)
     origins = [Origin(_LABEL, extraction.first, extraction.last)]
     tables = {}

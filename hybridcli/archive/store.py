@@ -18,7 +18,7 @@ from hybridcli.archive.storage.parsing import Parser
 from hybridcli.archive.storage.remarks import archive_notes, in_words
 from hybridcli.archive.storage.reopen import open_packs
 from hybridcli.archive.tables.extract import Extraction
-from hybridcli.archive.tables.relevance import check_named_columns
+from hybridcli.archive.tables.named import check_matched, check_paired
 from hybridcli.errors import HeadlossError
 from hybridcli.notes import Note
 
@@ -82,11 +82,13 @@ def open_archive(
     ledger.packs = [pack.path.name for pack in packs]
     filters = tuple(name for name in catalogue.filters if ledger.merges[name]["readings"])
     records = [ledger.files[str(path)] for path in paths]
+    # A file that has left the archive may be the only one with a filter that was named.
+    check_matched([r.unmatched for r in ledger.files.values() if r.parts])
     # A folder may be between exports, but files that are named outright must have readings.
     barren = all(part.until for record in records for part in record.parts)
     if not filters or (barren and all(map(names_file, sources))):
         raise _nothing(sources, records, [label(path) for path in passed])
-    check_named_columns(settings, catalogue.has)
+    check_paired(settings, catalogue.has)
     learned = ledger.learned
     return Archive(
         filters=filters,

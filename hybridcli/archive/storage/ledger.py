@@ -46,6 +46,8 @@ class Record:
     silent: list[str] = field(default_factory=list)
     """Filters that it names but has no reading of."""
     remarks: list[str] = field(default_factory=list)
+    unmatched: dict[str, str] = field(default_factory=dict)
+    """The user's column patterns that none of its tables has, each with its message."""
 
     def succeed(self, old: "Record", contains: bool) -> None:
         """Keep what the old file held before this one's first time, unless this ``contains`` it."""

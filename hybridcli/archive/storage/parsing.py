@@ -110,6 +110,14 @@ class Parser:
             [record.digest, record.settings, learned.order, len(record.parts), list(counts)]
         )
         lone = list(counts) == [extraction.context.place] if len(counts) == 1 else False
+        lacking = extraction.unmatched()
+        record.unmatched = {
+            pattern: message
+            for pattern, message in lacking.items()
+            if pattern in record.unmatched or not record.parts
+        }
+        if not counts and (lost := extraction.overruled()):
+            record.skipped[lost] = True
         record.parts.append(Part(part, tag, extraction.first, extraction.last, lone=lone))
         record.dropped = dict(Counter(record.dropped) + extraction.losses.dropped)
         record.silent += [name for name, count in counts.items() if not count]

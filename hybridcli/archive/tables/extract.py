@@ -16,6 +16,7 @@ from hybridcli.archive.tables.body import find_body
 from hybridcli.archive.tables.flags import read_on_off
 from hybridcli.archive.tables.layout import Key, Series, check_series, groups
 from hybridcli.archive.tables.losses import Losses
+from hybridcli.archive.tables.named import unmatched
 from hybridcli.archive.tables.relevance import no_headloss
 from hybridcli.archive.tables.roles import Channel, Context
 from hybridcli.archive.tables.shapes import SHAPES
@@ -74,6 +75,18 @@ class Extraction:
             return self.table.sheet.remarks
         choice = f"Took {listed(chosen)} for headloss, and not {listed(passed)}"
         return [*self.table.sheet.remarks, f"{choice}; --headloss-column overrules this."]
+
+    def unmatched(self) -> dict[str, str]:
+        columns = [column.title for column in self.body.values]
+        names = list(dict.fromkeys([*self.layout.roles, *columns]))
+        return unmatched(self.settings, self.table.label, names)
+
+    def overruled(self) -> str:
+        """A warning if ``--headloss-column`` passes over columns that are called headloss."""
+        names = [name for name in self.layout.unused() if read_name(name).quantity == "headloss"]
+        if not (names and self.settings.headloss_column):
+            return ""
+        return f"{self.table.label}: --headloss-column does not name {listed(names)}."
 
     def _stamps(self, batch: Batch) -> dict[TimeColumns, Stamps]:
         times = dict.fromkeys(series.time for series in self.layout.series)

@@ -7,6 +7,7 @@ import numpy as np
 from hybridcli.archive.language import vocabulary as words
 from hybridcli.archive.language.names import (
     filter_in,
+    listed,
     looks_like_filter,
     made_of,
     phrases,
@@ -27,7 +28,8 @@ def find_keys(columns: list[Column], time: list[Column], settings: ReadSettings)
         filters = [column for column in columns if column.is_called(settings.filter_column)][:1]
         if not filters:
             raise HeadlossError(
-                f"no column is called {settings.filter_column!r}. Check --filter-column."
+                f"none of {listed([column.title for column in columns])} matches "
+                f"{settings.filter_column!r}. Check --filter-column."
             )
     else:
         filters = [column for column in labels if names_filter(column)][:1]

@@ -1,12 +1,9 @@
 """Tells a file that holds no readings, which is skipped, from one that cannot be read."""
 
-from collections.abc import Callable
-
 from hybridcli.archive.containers.table import NotReadings
 from hybridcli.archive.language import vocabulary as words
 from hybridcli.archive.language.names import listed, looks_like_filter, made_of, squash
 from hybridcli.archive.language.places import called_notes
-from hybridcli.archive.settings import ReadSettings
 from hybridcli.archive.tables.columns import Column
 from hybridcli.archive.tables.keys import names_filter
 from hybridcli.archive.tables.roles import Context, stated_quantity
@@ -48,17 +45,6 @@ def no_headloss(context: Context, names: list[str], rows: int) -> NotReadings:
         return NotReadings(table.label, why, remedy, warning=rows > 200)
     lack = f"matches {' or '.join(map(repr, wanted))}" if wanted else "is headloss"
     return NotReadings(table.label, f"none of {listed(names)} {lack}", remedy, warning=bool(wanted))
-
-
-def check_named_columns(settings: ReadSettings, found: Callable[[str], bool]) -> None:
-    """Some files may lack the flow or on/off column that the user named, but not all of them."""
-    named = {"flow": ("flow", settings.flow_column), "on": ("status", settings.status_column)}
-    for quantity, (flag, pattern) in named.items():
-        if pattern and not found(quantity):
-            raise HeadlossError(
-                f"No column or tag called {pattern!r} has readings that go with a filter. "
-                f"Check --{flag}-column."
-            )
 
 
 def _has_readings(context: Context, column: Column) -> bool:

@@ -1,0 +1,40 @@
+"""Checks that the columns which the user named are there."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from hybridcli.archive.language.names import listed
+from hybridcli.archive.settings import ReadSettings
+from hybridcli.archive.tables.columns import is_called
+from hybridcli.errors import HeadlossError
+
+
+def unmatched(settings: ReadSettings, label: str, names: Sequence[str]) -> dict[str, str]:
+    """For each pattern that matches none of a table's columns or tags, a message that says so."""
+    flags = [
+        *(("headloss", pattern) for pattern in settings.headloss_column),
+        ("flow", settings.flow_column),
+        ("status", settings.status_column),
+    ]
+    return {
+        pattern: f"{label}: none of {listed(names)} matches {pattern!r}. Check --{flag}-column."
+        for flag, pattern in flags
+        if pattern and not any(is_called(name, pattern) for name in names)
+    }
+
+
+def check_matched(files: Sequence[Mapping[str, str]]) -> None:
+    """Some files may lack a column that the user named, but not all of them."""
+    for pattern, message in files[0].items() if files else ():
+        if all(pattern in lacking for lacking in files):
+            raise HeadlossError(message)
+
+
+def check_paired(settings: ReadSettings, found: Callable[[str], bool]) -> None:
+    """A flow or on/off column that the user named must be of use to some filter."""
+    named = {"flow": ("flow", settings.flow_column), "on": ("status", settings.status_column)}
+    for quantity, (flag, pattern) in named.items():
+        if pattern and not found(quantity):
+            raise HeadlossError(
+                f"No column or tag called {pattern!r} has readings that go with a filter. "
+                f"Check --{flag}-column."
+            )
