@@ -26,6 +26,7 @@ bench: .venv/with-bench
 	$(BIN)/python -m benchmarks.methods
 	$(BIN)/python -m benchmarks.lengths
 	$(BIN)/python -m benchmarks.command
+	$(BIN)/python -m benchmarks.command --fleet
 
 # Pins today's releases of every dependency, for all systems and Python versions.
 lock: .venv/pyvenv.cfg

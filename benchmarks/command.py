@@ -13,9 +13,11 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
+
+from benchmarks.timing import print_table
 
 HEADLOSS = [sys.executable, "-m", "hybridcli"]
 LOAD = "import pandas, sys; pandas.read_csv(sys.argv[1], parse_dates=['timestamp'])"
@@ -56,20 +58,14 @@ def simulated(folder: Path, filters: int, days: int, kind: str) -> Path:
     return plant / f"readings.{kind}"
 
 
-def row(*cells: object) -> None:
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-
-
-def head(*cells: str) -> None:
-    print()
-    row(*cells)
-    row(*["---"] * len(cells))
-
-
 def year(archive: Path, folder: Path) -> None:
     out = folder / "out"
-    first_run(archive, out, repeats=1)  # Compiles.
-    load, whole = best([sys.executable, "-c", LOAD, archive]), first_run(archive, out)
+    # In turns, so that a slow spell of the machine strikes both alike.
+    turns = [
+        (measure([sys.executable, "-c", LOAD, archive]), first_run(archive, out, repeats=1))
+        for _ in range(2 * REPEATS)
+    ]
+    load, whole = map(min, zip(*turns, strict=True))
     again = best([*HEADLOSS, "run", archive, "-o", out])
     fresh = {**os.environ, "NUMBA_CACHE_DIR": str(folder / "compiled")}
     costs = {
@@ -80,43 +76,34 @@ def year(archive: Path, folder: Path) -> None:
         "first after an install": measure([*HEADLOSS, "run", archive, "-o", folder / "new"], fresh),
     }
     for method in ("aicc", "bayes"):
-        measure(
-            [
-                *HEADLOSS,
-                "run",
-                simulated(folder, 1, 5, "csv"),
-                "--method",
-                method,
-                "-o",
-                folder / "warm",
-            ]
-        )
         costs[f"`--method {method}`"] = first_run(archive, out, "--method", method, repeats=1)
     costs["`headloss --help`"] = best([*HEADLOSS, "--help"])
-    head("A year of 16 filters, long CSV", "Seconds", "Peak MB")
-    for name, cost in costs.items():
-        row(name, f"{cost.seconds:.2f}", f"{cost.megabytes:.0f}")
-    print(f"\nThe run takes {whole.seconds / load.seconds:.1f} times the load.", end=" ")
-    print(f"With nothing new it takes {again.seconds / whole.seconds:.0%} of the first.")
+    print_table(
+        ["A year as a long CSV", "Seconds", "Peak MB"],
+        ([name, f"{cost.seconds:.2f}", f"{cost.megabytes:.0f}"] for name, cost in costs.items()),
+    )
+    print(f"The run takes {whole.seconds / load.seconds:.1f} times the load.", end=" ")
+    print(f"With nothing new it takes {again.seconds / whole.seconds:.0%} of the first.\n")
 
 
 def stages(archive: Path, folder: Path) -> None:
     def timed(method: str, jobs: int) -> dict[str, float]:
         command = [sys.executable, "-m", "benchmarks.stages", archive, folder, method, str(jobs)]
-        runs = [json.loads(subprocess.check_output(command)) for _ in range(REPEATS)]
+        repeats = 1 if method == "bayes" else REPEATS
+        runs = [json.loads(subprocess.check_output(command)) for _ in range(repeats)]
         return {stage: min(run[stage] for run in runs) for stage in runs[0]}
 
     one, two = timed("auto", 1), timed("auto", 2)
-    slow_one, slow_two = timed("aicc", 1), timed("aicc", 2)
-    head("Stage", "One core, s", "Two cores, s", "Ratio")
     pairs = {stage: (one[stage], two[stage]) for stage in one}
-    pairs["fit (aicc)"] = slow_one["fit"], slow_two["fit"]
-    for stage, (alone, both) in pairs.items():
-        row(stage, f"{alone:.2f}", f"{both:.2f}", f"{alone / both:.2f}")
+    for method in ("aicc", "bayes"):
+        pairs[f"fit with {method}"] = timed(method, 1)["fit"], timed(method, 2)["fit"]
+    print_table(
+        ["Stage", "One core, s", "Two cores, s", "Ratio"],
+        ([stage, f"{a:.2f}", f"{b:.2f}", f"{a / b:.2f}"] for stage, (a, b) in pairs.items()),
+    )
 
 
-def fleet(folder: Path) -> None:
-    head("Archive", "Seconds", "Peak MB", "Times the time", "Times the memory", "Nothing new, s")
+def fleet(folder: Path) -> Iterator[list[str]]:
     for kind in ("parquet", "csv"):
         base = None
         for filters, years in ((16, 1), (160, 1), (16, 10)):
@@ -124,30 +111,30 @@ def fleet(folder: Path) -> None:
             cost = first_run(archive, out, repeats=1 if base else REPEATS)
             again = best([*HEADLOSS, "run", archive, "-o", out])
             base = base or cost
-            ratios = (f"{big / small:.1f}" for big, small in zip(cost, base, strict=True))
-            name = f"{filters} filters, {years} y, {kind}"
-            row(
-                name,
-                f"{cost.seconds:.1f}",
-                f"{cost.megabytes:.0f}",
-                *ratios,
-                f"{again.seconds:.2f}",
-            )
+            yield [
+                f"{filters} filters, {years} y, {kind}",
+                f"{cost.seconds:.1f} s ({cost.seconds / base.seconds:.1f} times)",
+                f"{cost.megabytes:.0f} MB ({cost.megabytes / base.megabytes:.1f} times)",
+                f"{again.seconds:.2f} s",
+            ]
             shutil.rmtree(archive.parent)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("year", nargs="?", type=Path, help="a long CSV; by default a simulated one")
-    parser.add_argument("--fleet", action="store_true", help="also 160 filters, and ten years")
+    parser.add_argument("--fleet", action="store_true", help="160 filters and ten years instead")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        archive = args.year or simulated(folder, 16, 365, "csv")
-        year(archive, folder)
-        stages(archive, folder)
+        for method in ("auto", "aicc", "bayes"):  # Compiles them.
+            first_run(simulated(folder, 1, 5, "csv"), folder / "out", "--method", method, repeats=1)
         if args.fleet:
-            fleet(folder)
+            print_table(["Archive", "First run", "Peak memory", "Nothing new"], fleet(folder))
+        else:
+            archive = args.year or simulated(folder, 16, 365, "csv")
+            year(archive, folder)
+            stages(archive, folder)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """One first run, timed by stage, as JSON. ``benchmarks.command`` starts it."""
 
+import gc
 import json
 import sys
 import tempfile
@@ -29,6 +30,7 @@ class Stopwatch(Progress):
 
 
 def main(archive: str, folder: str, method: str, jobs: str) -> None:
+    gc.set_threshold(100_000)  # As the command does.
     watch = Stopwatch()
     settings = DetectSettings(method)  # type: ignore[arg-type]
     with watch.task("imports"):

@@ -210,7 +210,7 @@ def _explaining_failure(path: Path) -> Iterator[None]:
                 f"No room to write to {path}: the disk is full. The last results are whole; "
                 "free some space and run again."
             ) from None
-        if error.filename and Path(error.filename).is_relative_to(path):
+        if error.filename and Path(error.filename).resolve().is_relative_to(path.resolve()):
             raise HeadlossError(
                 f"Cannot use {error.filename}: {error.strerror}. Check its permissions, or "
                 "choose another results folder with -o."
