@@ -74,3 +74,16 @@ def test_a_long_series_has_each_step_once_wherever_its_blocks_meet():
     assert list(np.flatnonzero(result.steps) + 1) == list(at)
     assert np.abs(result.fitted - truth).max() < 0.06
     assert np.abs(np.diff(result.trend)).max() < 0.03
+
+
+@pytest.mark.parametrize("n", [200, 100_000])
+def test_a_steep_trend_is_not_taken_for_coarse_rounding(n):
+    x = np.arange(n)
+    result = fit(10 * x + (x >= n // 2) + noise(0, n))
+    assert list(np.flatnonzero(result.steps)) == [n // 2 - 1]
+    assert result.steps.sum() == pytest.approx(1, abs=0.1)
+
+
+@pytest.mark.parametrize("y", [[1, 2, 4], [1, 1, 1], [1, 2, 4, 3], [1, 2, 4, 3, 9]])
+def test_every_field_is_finite_for_a_few_readings(y):
+    assert all(np.isfinite(value).all() for value in vars(fit(y)).values() if value is not None)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybridcli.models.auto.kalman import SLOPE, SPIKE
+from hybridcli.models.auto.kalman import SLOPE, SPIKE, VAGUE
 from hybridcli.models.auto.rounding import resolution
 from hybridcli.models.auto.search import search
 from hybridcli.models.auto.tableau import Ints
@@ -54,7 +54,7 @@ def decompose(y: Floats, t: Floats, quantum: float, penalty: float) -> Decomposi
         line = np.polyval(np.polyfit(t - t[0], y, min(len(y) - 1, 1)), t - t[0])
         nothing = np.empty(0, np.int64), np.empty(0), np.empty((0, 0))
         sigma = float(np.linalg.norm(y - line))
-        return Decomposition(*nothing, line, np.zeros(len(y)), sigma, min(len(y), 2.0), math.inf)
+        return Decomposition(*nothing, line, np.zeros(len(y)), sigma, min(len(y), 2.0), VAGUE)
     *parts, noise = search(_plain(y), _plain(t), quantum, penalty)
     return Decomposition._make((*parts, 4.0 ** noise[0]))
 
