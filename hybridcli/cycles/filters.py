@@ -1,11 +1,15 @@
 """The convolution filters, and the array tools around them. All are linear in the readings."""
 
+from typing import TypeVar
+
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Mask = NDArray[np.bool_]
+
+_Number = TypeVar("_Number", np.float64, np.intp)
 
 _MOST_SAMPLES = 31
 
@@ -70,6 +74,6 @@ def weighted_quantile(values: Floats, weights: Floats, share: float) -> float:
     return float(values[order][np.searchsorted(total, (share - 1e-9) * total[-1])])
 
 
-def thin(values: Floats, most: int = 5000) -> Floats:
+def thin(values: NDArray[_Number], most: int = 5000) -> NDArray[_Number]:
     """Enough of the values for a quantile, evenly spread."""
     return values[:: len(values) // most | 1]

@@ -83,6 +83,12 @@ class Junction:
         slack = max(3.5 * p.noise, 0.015 * p.rise)
         return -slack - 1.3 * climb <= self.fall <= slack
 
+    def was_shut(self) -> bool:
+        """Whether flow, the valves' ramps or its length show the pause to be no sensor's fault."""
+        p, before = self.profile, self.before
+        ramps = self.after.start - before.end - before.pause > 2.5 * p.patience
+        return before.flow_stops or ramps or before.pause > max(p.wash, 0.1 * p.duration)
+
     def comes_back(self) -> bool:
         """Whether a rising edge soon undoes the fall, which makes it a dip."""
         p, left = self.profile, self.before.tail

@@ -8,6 +8,7 @@ import pandas as pd
 from hybridcli.cycles import sampling
 from hybridcli.cycles.filters import Floats, Ints, cover, end_levels, quantile, spells, thin
 from hybridcli.cycles.idle import out_of_range
+from hybridcli.cycles.ramps import FEW
 from hybridcli.cycles.records import Profile, Signal
 from hybridcli.cycles.settings import CycleSettings, Sign
 from hybridcli.cycles.sketch import least_rise, sketch
@@ -105,7 +106,29 @@ def _measure(signal: Signal, rough: Profile) -> Profile:
     # The surest washes are those from the highest headloss down to the clean bed.
     sure = tail[:-1] >= min(profile.terminal - 0.3 * profile.rise, quantile(tail, 0.5))
     sure &= profile.on_scale(head[1:])
-    return _with_sign(signal, profile, first, last, np.flatnonzero(sure))
+    profile = _with_sign(signal, profile, first, last, np.flatnonzero(sure))
+    floor = _hidden_floor(signal.y, profile, first[whole], last[whole])
+    return profile if floor is None else replace(profile, floor=floor, sign="idle")
+
+
+def _hidden_floor(y: Floats, profile: Profile, first: Ints, last: Ints) -> float | None:
+    """The level of an idling so brief and so near the clean bed that the cycles took it in.
+
+    Taken together they show it: they begin on one level, dwell there and leave it abruptly.
+    """
+    if profile.sign != "drop" or len(first) < FEW:
+        return None
+    reach = np.arange(max(8, profile.length // 4))
+    starts = y[np.minimum(thin(first, 100)[:, None] + reach, thin(last, 100)[:, None])]
+    level = quantile(starts[:, :3].ravel(), 0.4)
+    band = max(3 * quantile(np.abs(starts[:, :2].ravel() - level), 0.7), profile.noise)
+    leads = 1 + np.argmax(starts[:, 1:] > level + band, axis=1)
+    after = starts[np.arange(len(starts)), np.minimum(leads + 3, reach[-1])]
+    leap = quantile(after, 0.5) - level
+    least = max(3 * band, 4 * profile.noise, 4.5 * profile.rise / profile.length)
+    if np.mean(leads >= 2) < 0.75 or leap <= least:
+        return None
+    return level + max(band, 0.25 * leap)
 
 
 def _running_flow(signal: Signal, first: Ints, last: Ints) -> float | None:

@@ -13,7 +13,8 @@ def is_wash(here: Junction) -> bool:
     hidden = unseen(before, p) > 0.1 * p.duration and here.fall > 0.5 * p.least_fall
     if hidden and here.resumes_clean(0.15) and not here.comes_back():
         return True
-    if idles_like_a_wash(before, p):
+    throttled = not before.flow_stops and before.pause_flow > 0.5 * here.after.flow
+    if idles_like_a_wash(before, p) and not throttled:
         return _is_wash_after_idling(here)
     if before.silent >= p.brief and (p.sign in ("held", "gap") or before.flow_stops):
         return _is_wash_after_silence(here)
@@ -21,6 +22,8 @@ def is_wash(here: Junction) -> bool:
         return False
     if p.sign == "drop" or before.idle > 0 or before.silent >= p.brief:
         return True
+    if p.sign == "held" and p.repeat >= 1.5 and here.ripe and here.resumes_clean(0.07):
+        return True  # Under coarse rounding a short hold looks like the run.
     # Washes show here and this one did not, so only a whole new cycle proves it.
     return here.ripe and here.climbs_anew()
 
@@ -38,7 +41,8 @@ def idles_like_a_wash(piece: Piece, profile: Profile) -> bool:
 
 def _is_wash_after_idling(here: Junction) -> bool:
     p = here.profile
-    if p.plateau and not (here.cycle.whole and here.age < 0.8 and here.carries_on()):
+    wash_long = 0 < 0.8 * p.wash <= here.before.pause
+    if p.plateau and (wash_long or not (here.cycle.whole and here.age < 0.8 and here.carries_on())):
         return True  # The level says little here, so the pause decides.
     if here.fall > 0 and not here.resumes_clean(0.15) and here.comes_back():
         return False  # A dip so deep that it touched the idle level.
@@ -47,6 +51,8 @@ def _is_wash_after_idling(here: Junction) -> bool:
         return True
     if here.fall > 0 and not here.carries_on() and (cleared or here.resumes_clean(0.05)):
         return True
+    if here.resumes_clean(0.05) and here.was_shut():
+        return True  # A cycle that had hardly climbed: its level cannot tell a wash from a stop.
     if here.age > 0.8:
         # A cycle that was knocked down, or that never climbed, can end at its clean bed.
         low = here.resumes_clean(0.15) or here.cycle.lost > 0.5 * p.rise

@@ -134,3 +134,10 @@ def test_any_readings_give_a_sound_table(stretches, columns):
     assert np.all(np.diff([-1, *np.ravel(rows(cycles)), len(table)]) > 0)
     assert np.isfinite(cycles.select_dtypes("number")).all(axis=None)
     assert "running" not in cycles["status"].tolist()[:-1]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_brief_idling_just_under_the_clean_bed_is_left_out(seed):
+    kind = Kind(clean=0.05, length=100, noise=0.01, ramp=2, wash=(0.04, 0.1), cycles=25)
+    table, truth = simulate(kind, seed)
+    assert found(separate(table)[0], truth, 5 * 300).mean() > 0.9

@@ -141,3 +141,30 @@ def test_bench_runs_of_any_height_and_length():
     cycles, notes = separate(evenly(noisy(*runs, sd=1.5), spacing=0.1))
     assert cycles["last"].to_numpy() == pytest.approx(np.cumsum(sizes) - 1, abs=2)
     assert not notes
+
+
+@pytest.mark.parametrize(
+    "pause", [[1.3, 0.4, 0, 0, 0.7, 1.3], np.zeros(60)], ids=["ramps", "long idle"]
+)
+def test_a_wash_after_a_cycle_that_had_hardly_climbed(pause):
+    cycles = after_history(ramp(18, 1.8, 2.3), pause, ramp(clean=2.3), IDLE)
+    assert cycles["readings"].tolist() == [18, 200]
+
+
+def test_a_long_cut_in_flow_down_to_the_idle_level_is_no_wash():
+    flow = np.where((np.arange(200) >= 30) & (np.arange(200) < 130), 0.13, 1.0)
+    cycles = after_history(ramp() * flow, IDLE, flow=np.append(18 * flow, IDLE))
+    assert rows(cycles) == [[0, 199]]
+
+
+def test_a_short_hold_under_coarse_rounding_still_ends_a_cycle():
+    runs = [noisy(ramp(320), sd=0.03, seed=i) for i in range(20)]
+    held = [np.pad(run, (0, 3 if i == 14 else 18), "edge") for i, run in enumerate(runs)]
+    level = np.concatenate(held)
+    assert len(separate(evenly(np.round(level, 1)))[0]) == 20
+
+
+def test_on_a_membrane_idling_as_long_as_a_wash_ends_even_a_young_cycle():
+    run = ramp(clean=3.7, terminal=3.8)
+    level = noisy(*[IDLE, run] * 8, IDLE, run[:30], IDLE, run + 0.015, IDLE, sd=0.01)
+    assert separate(evenly(level))[0]["readings"].tolist()[-2:] == [30, 200]
