@@ -36,7 +36,7 @@ def learn_patterns(
         fits.loc[fits["skipped"] == "", ["cycle_id", "seconds", "sigma"]]
     )
     patterns: list[Pattern] = []
-    if DETECTORS[settings.method].knows_routine and len(whole) >= _FEWEST_CYCLES:
+    if DETECTORS[settings.method].knows_routine and len(whole) >= _FEWEST_SHOWING:
         changes = changes.assign(row=pd.Index(whole["cycle_id"]).get_indexer(changes["cycle_id"]))
         changes = _unfolded(changes[changes["row"] >= 0])
         moments = moments_of(changes, whole["status"], whole["seconds"])

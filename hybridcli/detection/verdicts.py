@@ -70,7 +70,7 @@ def _events(changes: pd.DataFrame, threshold: float, plant: Plant, unit: str) ->
         incident=shared["incident"].reindex(events.index, fill_value="").astype("str"),
         others=shared["others"].reindex(events.index, fill_value=0),
     )
-    texts = [sentence(event, unit, plant.spacing) for event in events.itertuples()]
+    texts = [sentence(event, unit, plant.spacing, threshold) for event in events.itertuples()]
     return events.assign(
         text=pd.Series(texts, events.index, dtype="str"),
         end=events["end"].where(events["kind"] != "sawtooth"),

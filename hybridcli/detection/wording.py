@@ -33,7 +33,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
-def sentence(event: Any, unit: str, spacing: float) -> str:
+def sentence(event: Any, unit: str, spacing: float, threshold: float) -> str:
     """One row of the events table, in words. ``spacing`` decides whether seconds are shown."""
     if event.kind == "sawtooth":
         return (
@@ -41,6 +41,8 @@ def sentence(event: Any, unit: str, spacing: float) -> str:
             f"{event.repeats} times, about every {span(event.duration)}: a small regular pattern."
         )
     clauses = [_what(event, unit, spacing)]
+    if event.kind != "slope" and abs(event.size) <= threshold:
+        clauses.append(_why_it_counts(event, unit, threshold))
     if event.cause == "flow":
         percent = 100 * abs(event.flow_change)
         share = f"{percent:.0f}%" if percent >= 2 else f"{percent:.1f}%"
@@ -50,6 +52,12 @@ def sentence(event: Any, unit: str, spacing: float) -> str:
     if event.others:
         clauses.append(f"{counted(event.others, 'other filter')} too")
     return "; ".join(clauses) + "."
+
+
+def _why_it_counts(event: Any, unit: str, threshold: float) -> str:
+    if abs(event.end_size) > threshold:
+        return f"the move back was {amount(event.end_size, unit)}"
+    return f"allowing for noise, the move may exceed the threshold of {amount(threshold, unit)}"
 
 
 def _what(event: Any, unit: str, spacing: float) -> str:

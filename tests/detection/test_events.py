@@ -158,3 +158,42 @@ def test_a_silence_of_logging_on_change_is_no_outage():
     logged = rows(replace(made, headloss=headloss), np.diff(headloss, prepend=0) != 0)
     assert np.diff(logged.seconds)[np.diff(logged.headloss).argmax()] >= 4 * 300
     assert only_event(logged).cause == ""
+
+
+@pytest.mark.parametrize("seed", [0, 34, 36, 38])
+def test_a_brief_deep_cut_in_flow_is_one_dip_from_its_fall_to_its_rise(seed):
+    made = cycle(seed=seed, sd=0.015)
+    steep = made.headloss + 0.01 * X
+    event = only_event(replace(made, headloss=steep * (1 + dip(20, 32, -0.85, over=2))))
+    assert (event.kind, event.time, event.end) == ("dip", made.clock[20], made.clock[32])
+
+
+@pytest.mark.parametrize("seed", [5, 21, 49])
+def test_a_fall_that_ramps_straight_back_is_flagged(seed):
+    assert flagged(judged(cycle(step(48, -1.5) + step(49, 1.5, over=8), seed=seed, sd=0.05))) == [0]
+
+
+def test_a_fall_is_not_lost_among_the_stray_readings_before_it():
+    made = cycle(sd=0.05)
+    assert flagged(judged(replace(made, headloss=made.headloss * (1 + step(19, -0.99, 3))))) == [0]
+
+
+def test_a_stray_reading_on_a_tooth_counts_only_for_its_own_size():
+    def with_stray(size):
+        return flagged(judged(cycle(teeth(0.1) + dip(95, 96, size), seed=1, sd=0.015)))
+
+    assert (with_stray(-0.1), with_stray(-0.4)) == ([], [0])
+
+
+def test_no_corner_is_claimed_among_many_jumps():
+    jumps = dip(20, 21, 0.6) + dip(45, 46, 0.6) + dip(170, 171, 0.6)
+    events = judged(cycle(jumps + 0.03 * np.maximum(X - 100, 0))).events
+    assert list(events["kind"]) == ["spike"] * 3
+
+
+def test_a_flag_for_a_size_under_the_threshold_says_why():
+    event = only_event(cycle(dip(80, 81, 0.14), sd=0.004))
+    assert event.size < 0.15
+    assert "may exceed the threshold of 0.15 ft" in event.text
+    event = only_event(cycle(step(60, -0.12) + step(110, 0.2), sd=0.002))
+    assert "the move back was 0.20 ft" in event.text

@@ -78,3 +78,8 @@ def test_kept_patterns_judge_new_cycles():
 
 def test_the_papers_methods_know_no_routine():
     assert len(flagged(judged(*plant(ROUTINES["after the start"]), method="aicc"))) == 40
+
+
+def test_small_moves_all_through_are_learnt_from_three_cycles():
+    dips = dip(30, 36, -0.2) + dip(90, 96, -0.22) + dip(150, 156, -0.2)
+    assert flagged(judged(*(cycle(dips, seed=i, hour=20 * i, sd=0.01) for i in range(3)))) == []

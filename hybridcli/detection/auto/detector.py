@@ -7,7 +7,7 @@ from hybridcli.detection.auto.brief import lift_brief
 from hybridcli.detection.auto.edges import NEIGHBOURS, Edge, blend, find_edges, join, weigh
 from hybridcli.detection.auto.sawtooth import find_teeth, fold_ripple
 from hybridcli.detection.auto.slopes import slope_changes
-from hybridcli.detection.findings import Change
+from hybridcli.detection.findings import PAPER_THRESHOLD, Change
 from hybridcli.detection.series import Outcome, Series
 from hybridcli.detection.settings import DetectSettings
 from hybridcli.models.auto.fit import Z95, Decomposition, decompose
@@ -21,6 +21,8 @@ _BENEFIT_OF_DOUBT = 0.15
 _RECOVERS = (0.5, 2.0)
 """A recovery over its fall. Clogging goes on during a cut in flow, so it may be the larger."""
 _OVERSHOOT = 1.6
+_MOST_JUMPS = 2
+"""Among more jumps than this, too little is seen of the trend to tell a corner from a curve."""
 
 Event = tuple[Edge, Edge | None]
 """A move of the headloss and, if it came back, the move back."""
@@ -42,13 +44,12 @@ def detect(series: Series, cycle_id: str, settings: DetectSettings) -> Outcome:
 def _changes(fit: Decomposition, series: Series) -> list[Change]:
     edges, bends = find_edges(fit, series)
     inside = series.watched()
-    events = _pair_neighbours(edges, fit, series)
-    lone = [edge for edge, back in events if back is None]
-    teeth = find_teeth(lone, series)
-    taken = {tooth.first for tooth in teeth}
-    events = [(e, back) for e, back in events if e.first in inside and e.first not in taken]
+    teeth, events = _take_teeth(_pair_neighbours(edges, fit, series), fit, series)
+    events = [(edge, back) for edge, back in events if edge.first in inside]
     changes = [_level_change(*event, fit, series) for event in _pair_apart(events)]
-    changes += slope_changes(bends, edges, fit, series)
+    jumps = sum(abs(change.size) > PAPER_THRESHOLD * series.scale for change in changes)
+    if jumps <= _MOST_JUMPS:
+        changes += slope_changes(bends, edges, fit, series)
     return [*changes, _sawtooth(teeth, series)] if teeth else changes
 
 
@@ -58,14 +59,16 @@ def _undoes(back: Edge, edge: Edge) -> bool:
 
 def _pair_neighbours(edges: list[Edge], fit: Decomposition, series: Series) -> list[Event]:
     """Opposite moves side by side are a spike or a brief dip, or else one step that overshot."""
-    reach = series.count(NEIGHBOURS, least=NEIGHBOURS)
+    reach, start = series.count(NEIGHBOURS, least=NEIGHBOURS), series.inside().start
     events: list[Event] = []
     for edge in edges:
         if not events or edge.first - (events[-1][1] or events[-1][0]).last > reach:
             events.append((edge, None))
             continue
         there, back = events[-1]
-        if back is None:
+        if there.first < start <= edge.first and abs(edge.size) > 2 * abs(there.size):
+            events.append((edge, None))  # Joined to the unsettled start, it would be ignored too.
+        elif back is None:
             returns = _undoes(edge, there) and abs(edge.size) < _OVERSHOOT * abs(there.size)
             events[-1] = (there, edge) if returns else (join(there, edge, fit), None)
         elif abs(edge.size) < abs(back.size) / 2:
@@ -73,6 +76,27 @@ def _pair_neighbours(edges: list[Edge], fit: Decomposition, series: Series) -> l
         else:
             events.append((edge, None))
     return events
+
+
+def _take_teeth(
+    events: list[Event], fit: Decomposition, series: Series
+) -> tuple[list[Edge], list[Event]]:
+    """A sawtooth's teeth, and what is left of the events.
+
+    A tooth beside a stray reading looks like a spike that came only part of the way back.
+    """
+    nets = [edge if back is None else join(edge, back, fit) for edge, back in events]
+    lasting = [net for net in nets if abs(net.size) > 2 * net.error]
+    teeth = find_teeth(lasting, series)
+    left: list[Event] = []
+    for (edge, back), net in zip(events, nets, strict=True):
+        if net not in teeth:
+            left.append((edge, back))
+        elif back is not None and abs(edge.size) > abs(back.size):
+            left.append((weigh(edge.first, edge.last, blend((-1, back)), fit), back))
+        elif back is not None:
+            left.append((edge, weigh(back.first, back.last, blend((-1, edge)), fit)))
+    return teeth, left
 
 
 def _pair_apart(events: list[Event]) -> list[Event]:

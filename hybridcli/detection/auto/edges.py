@@ -41,20 +41,26 @@ def join(one: Edge, other: Edge, fit: Decomposition) -> Edge:
 def find_edges(fit: Decomposition, series: Series) -> tuple[list[Edge], list[Edge]]:
     """The moves of level and the lasting changes of slope, each in order of time."""
     steps = [weigh(at, at, w, fit) for at, w in step_weights(fit).items()]
-    bends = []
+    reach = series.count(NEIGHBOURS, least=NEIGHBOURS)
+    moves, bends = list(steps), []
     for group in _close_bends(fit, series):
         ramps, bend = _ramps(group, fit, series)
-        steps += ramps
+        moves += [ramp for ramp in ramps if not _is_floor(ramp, steps, reach)]
         bends.append(bend)
-    reach = series.count(NEIGHBOURS, least=NEIGHBOURS)
     edges: list[Edge] = []
-    for step in sorted(steps, key=lambda edge: edge.first):
-        alike = edges and step.size * edges[-1].size > 0 and step.first - edges[-1].last <= reach
-        if alike or (edges and step.first <= edges[-1].last):
+    for step in sorted(moves, key=lambda edge: edge.first):
+        if edges and step.size * edges[-1].size > 0 and step.first - edges[-1].last <= reach:
             edges[-1] = join(edges[-1], step, fit)
         else:
             edges.append(step)
     return edges, bends
+
+
+def _is_floor(ramp: Edge, steps: list[Edge], reach: int) -> bool:
+    """Whether a ramp is only the trend between a larger fall and rise, as in a cut in flow."""
+    near = [step.size for step in steps if ramp.first - reach <= step.first <= ramp.last + reach]
+    fall, rise = -sum(min(size, 0) for size in near), sum(max(size, 0) for size in near)
+    return abs(ramp.size) < min(fall, rise) / 2
 
 
 def _close_bends(fit: Decomposition, series: Series) -> list[list[Edge]]:

@@ -8,7 +8,7 @@ from hybridcli.models.auto.fit import Z95, Decomposition
 _ROOM = 15
 _SURE = 4.5
 _SHARE_OF_CYCLE = 1 / 16
-_GENTLE_BEND = 0.3
+_GENTLE_BEND = 0.6
 # The fit's error takes the place of the corner as known, so the interval is wider than it says.
 _Z95 = 1.35 * Z95
 
