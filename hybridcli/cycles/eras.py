@@ -61,6 +61,9 @@ def _own_profile(signal: Signal, profile: Profile, rows: slice) -> Profile | Non
     """The profile of a stretch on another scale, learned away from its mixed borders."""
     start, end = signal.t[rows.start], signal.t[rows.stop - 1]
     third = (end - start) / 3
+    middle = signal.y[slice(*np.searchsorted(signal.t, [start + third, end - third]))]
+    if len(middle) > 1 and np.abs(np.diff(middle)).mean() >= 0.8 * np.std(middle - middle[0]):
+        return None  # Most such stretches are a filter out of service, which shows only noise.
     for border in sorted({min(2.5 * profile.duration, third), third}):
         core = [start + border * (rows.start > 0), end - border * (rows.stop < len(signal.t))]
         own = learn_signal(signal[slice(*np.searchsorted(signal.t, core))], CycleSettings())

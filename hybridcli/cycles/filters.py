@@ -37,7 +37,9 @@ def despike(y: Floats) -> Floats:
 
 def spells(mask: Mask) -> tuple[Ints, Ints]:
     """The first and last index of each unbroken run of True."""
-    flips = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    padded = np.zeros(len(mask) + 2, bool)
+    padded[1:-1] = mask
+    flips = (padded[1:] != padded[:-1]).nonzero()[0]
     return flips[::2], flips[1::2] - 1
 
 

@@ -11,7 +11,7 @@ def stopped(signal: Signal, profile: Profile, level: Mask | None = None) -> Mask
     level = idle_level(signal, profile) if level is None else level
     if profile.plateau and profile.washes < 2:  # Too young to know how long a level run may be.
         return level
-    return level | held(signal, profile, level) | standstill(signal, profile)
+    return level | held(signal, profile, level) | standstill(signal, profile, level)
 
 
 def out_of_range(signal: Signal, profile: Profile) -> Mask:
@@ -53,8 +53,8 @@ def held(signal: Signal, profile: Profile, idle: Mask) -> Mask:
     return cover(len(idle), rows[first[long]], rows[last[long]])
 
 
-def standstill(signal: Signal, profile: Profile) -> Mask:
-    """Stretches of two cycles' length or more in which the headloss goes nowhere."""
+def standstill(signal: Signal, profile: Profile, idle: Mask) -> Mask:
+    """Stretches of two cycles' length or more in which a headloss that is not idle goes nowhere."""
     t, size = signal.t, len(signal.y)
     width = max(2, profile.length // 4)
     still = max(0.02 * profile.low_rise, 6 * profile.noise / width**0.5)
@@ -62,6 +62,8 @@ def standstill(signal: Signal, profile: Profile) -> Mask:
     long = (t[last] - t[first] > 2 * profile.duration) & (last - first > 2 * width)
     mask = np.zeros(size, bool)
     for begin, end in zip(first[long], last[long] + 1, strict=True):
+        if idle[begin:end].all():
+            continue
         # The filter's own width hides the ends of the stretch: take in what is still level.
         level = np.median(signal.y[begin:end])
         reach = 4 * min(profile.noise, float(np.std(signal.y[begin:end]))) + 1e-9 * profile.rise

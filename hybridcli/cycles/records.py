@@ -28,7 +28,7 @@ class Signal:
             for name in ("headloss", "flow", "on")
         )
         assert y is not None
-        return cls((time - time[:1]) / np.timedelta64(1, "s"), y, flow, on)
+        return cls((time - time[:1]).view(np.int64) / 1e6, y, flow, on)
 
     def __getitem__(self, rows: slice) -> "Signal":
         flow, on = (None if x is None else x[rows] for x in (self.flow, self.on))
