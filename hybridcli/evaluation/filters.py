@@ -24,6 +24,7 @@ def match_filter(typed: str, names: Sequence[str]) -> list[str]:
 def _parts(name: str) -> list[str]:
     """Words and numbers, without leading zeros and without the words that just mean "filter"."""
     whole = re.sub(r"^(\d+)[.,]0$", r"\1", name)  # A spreadsheet's way to write 3.
+    whole = re.sub(r"(?i)\bn[°º]", " ", whole)
     found = [word.lstrip("0") or "0" for word in words(whole)]
     # The last word stays: "Filter F" is a name, and so is "3F".
     return [word for word in found[:-1] if word not in _GENERIC] + found[-1:]

@@ -1,5 +1,6 @@
 """The engineer's key: a file or a table -> its rows, not yet tied to any cycle."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +11,7 @@ from hybridcli.archive.cells import read_cells
 from hybridcli.errors import HeadlossError
 from hybridcli.evaluation.labels import read_labels
 from hybridcli.evaluation.layout import Layout, Rows, find_header, find_layout
-from hybridcli.evaluation.moments import When, when
+from hybridcli.evaluation.moments import When, is_half, when
 from hybridcli.evaluation.words import words
 from hybridcli.spreadsheet import unguard
 
@@ -93,7 +94,7 @@ def _table(sheet: Rows) -> tuple[list[str], dict[int, list[str]]]:
     """The header (blank if there is none) and the rows below it, by number and of one width."""
     width = max(map(len, sheet), default=0)
     rows = {
-        number: [unguard(cell.strip()).strip() for cell in row] + [""] * (width - len(row))
+        number: _cells(row) + [""] * (width - len(row))
         for number, row in enumerate(sheet, 1)
         if any(cell.strip() for cell in row)
     }
@@ -102,6 +103,15 @@ def _table(sheet: Rows) -> tuple[list[str], dict[int, list[str]]]:
     header = [""] * width if at is None else listed[at]
     body = list(rows.items())[first:]
     return header, {number: row for number, row in body if row != header and not _is_remark(row)}
+
+
+def _cells(row: Sequence[str]) -> list[str]:
+    """The cells as plain text. An AM or PM in a cell of its own joins the time before it."""
+    cells = [unguard(cell.strip()).strip() for cell in row]
+    for at in range(1, len(cells)):
+        if is_half(cells[at]) and re.search(r"\d:\d\d$", cells[at - 1]):
+            cells[at - 1 : at + 1] = f"{cells[at - 1]} {cells[at]}", ""
+    return cells
 
 
 def _is_remark(row: Sequence[str]) -> bool:

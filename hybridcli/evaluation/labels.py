@@ -60,7 +60,9 @@ def _rank(name: str, cells: Sequence[str]) -> int | None:
         evident = phrases & ANOMALOUS or set(said) & (vocabulary.CATEGORY | vocabulary.LABEL)
         return _SELF_EVIDENT if evident or not name else _UNEXPLAINED
     if not _denies(cells):
-        return None
+        # The other of two words may be a no in a language that is not listed.
+        worded_yes = any(len(phrase) > 1 and phrase.isalpha() for phrase in phrases & YES)
+        return _UNEXPLAINED if worded_yes and len(phrases) == 2 and phrases - YES else None
     return _NAMED if _affirms(said) or not name else _UNEXPLAINED
 
 

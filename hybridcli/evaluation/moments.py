@@ -20,6 +20,10 @@ CYCLE_ID = re.compile(r"(.+)_(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d(?:\.\d+)?)\S*
 
 # 1405, 14.05 or a fraction of a day. A bare 15 could be 15:00 or 00:15, and is left unread.
 _NUMERIC_CLOCK = re.compile(r"\d{3,4}|\d\d?[.,]\d+")
+_HALF = re.compile(r"[ap]\.? ?m\.?", re.I)
+_HEDGE = re.compile(
+    r"[~≈]|\b(?:approx(?:imately)?|around|about|ca|circa|gegen|vers)\b\.?|(?<=\d{4}) ?hrs?\b", re.I
+)
 
 
 @dataclass(frozen=True)
@@ -35,10 +39,16 @@ class When:
 
 def when(cells: Sequence[str]) -> When:
     """Sort the cells that spell one moment into its date and its time of day."""
+    cells = [" ".join(_HEDGE.sub(" ", cell).split()) for cell in cells]
     clocks = [cell for cell in cells if is_clock(cell) or _NUMERIC_CLOCK.fullmatch(cell)]
     dates = [cell for cell in cells if cell and cell not in clocks]
     stamps = [cell for cell in dates if kind_of_time(cell) == "stamp"]
     return When(stamps[-1] if stamps else " ".join(dates), clocks[0] if clocks else "")
+
+
+def is_half(cell: str) -> bool:
+    """Whether a cell is just AM or PM."""
+    return bool(_HALF.fullmatch(cell))
 
 
 def is_clock(cell: str) -> bool:
@@ -57,7 +67,7 @@ def read_moments(
 
     ``span`` holds the archive's first and last time.
     """
-    texts = np.array([moment.date for moment in typed], dtype=object)
+    texts = np.array([_with_year(moment.date, span) for moment in typed], dtype=object)
     times = np.full(len(typed), NO_TIME)
     if (dated := texts != "").any():
         times[dated] = _read_dates(list(texts[dated]), dayfirst, span, source)
@@ -71,6 +81,20 @@ def read_moments(
     if whole.sum() < 2 or not (whole | np.isnat(times)).all():
         whole[whole] = [kind_of_time(text) != "stamp" for text in texts[whole]]
     return times, whole
+
+
+def _with_year(text: str, span: Times) -> str:
+    """``9-May``, as a spreadsheet shows it, gets the one year that puts it inside the archive."""
+    found = re.fullmatch(r"(\d\d?\W+[^\W\d]{3,}\.?|[^\W\d]{3,}\W+\d\d?)(,? \d\d?[:h].*)?", text)
+    if not found:
+        return text
+    first, last = span.astype("datetime64[D]")
+    days = {
+        year: read_date(f"{found[1]} {year}").dmy
+        for year in range(first.item().year, last.item().year + 1)
+    }
+    years = [year for year, day in days.items() if day and first <= np.datetime64(day, "D") <= last]
+    return f"{found[1]} {years[0]}{found[2] or ''}" if len(years) == 1 else text
 
 
 def _read_dates(texts: Sequence[str], dayfirst: bool | None, span: Times, source: str) -> Times:

@@ -9,13 +9,19 @@ def _phrases(text: str) -> frozenset[str]:
     return frozenset(phrase.strip() for phrase in text.split(","))
 
 
-START = _phrases("start, started, begin, began, beginning, from, beginn, von, debut, inicio")
-END = _phrases("end, ended, stop, stopped, finish, finished, to, until, ende, bis, fin, einde")
+START = _phrases(
+    "start, started, begin, began, beginning, from, beginn, anfang, von, debut, inicio, desde, "
+    "inizio, van, od, poczatek, fran"
+)
+END = _phrases(
+    "end, ended, stop, stopped, finish, finished, to, until, ende, bis, fin, einde, eind, tot, "
+    "hasta, fim, fine, do, koniec, till, slut"
+)
 TIME = _phrases(
     "time, timestamp, datetime, date, day, when, stamp, ts, datum, zeit, uhrzeit, zeitpunkt, "
-    "zeitstempel, tijd, heure, fecha, hora, data, ora"
+    "zeitstempel, tijd, heure, fecha, hora, data, ora, tijdstip, tid, tidpunkt, czas, godzina"
 )
-FILTER = _phrases("filter, filters, filtre, filtro, flt, unit, bed, cell, basin, tag, asset")
+FILTER = _phrases("filter, filters, filtre, filtro, filtr, flt, unit, bed, cell, basin, tag, asset")
 CYCLE = _phrases("cycle, cycleid")
 FILLER = _phrases(
     "of, at, the, and, is, id, no, nr, num, number, name, event, incident, local, approx"
@@ -26,7 +32,7 @@ COMMENT = _phrases(
     "comment, comments, note, notes, remark, remarks, reason, description, details, text, "
     "kommentar, bemerkung, commentaire, comentario"
 )
-DESCRIPTION = _phrases("anomaly, anomalie, anomalia, fault, problem, issue")
+DESCRIPTION = _phrases("anomaly, anomalie, anomalia, afwijking, avvikelse, fault, problem, issue")
 """Headers of a column that may either say whether there is an anomaly, or describe it."""
 LABEL = DESCRIPTION | _phrases(
     "label, labels, labelled, labeled, anomalous, abnormal, faulty, bad, confirmed, real, truth"
@@ -42,8 +48,8 @@ NOT_LABELS = _phrases("provisional, converged, flow driven")
 """Columns of yes and no in this tool's own files."""
 
 TICKS = _phrases("x, ✓, ✔, ☑, *")
-YES = TICKS | _phrases("yes, y, true, t, 1, 1 0, ja, j, oui, si, sim, wahr, vrai, verdadero")
-NO = _phrases("no, n, false, f, 0, 0 0, nein, nee, non, nao, falsch, faux, falso")
+YES = TICKS | _phrases("yes, y, true, t, 1, 1 0, ja, j, oui, si, sim, tak, wahr, vrai, verdadero")
+NO = _phrases("no, n, false, f, 0, 0 0, nein, nee, nej, nei, nie, non, nao, falsch, faux, falso")
 ANOMALOUS = _phrases(
     "anomalous, anomaly, abnormal, anormal, anomalie, not normal, not ok, nok, bad, fault, "
     "faulty, problem, flag, flagged, positive, confirmed, real, miss, missed, tp, fn, "
