@@ -19,6 +19,8 @@ from hybridcli.errors import HeadlossError
 
 BLOCK_BYTES = 4 << 20
 _SAMPLE_BYTES = 1 << 18
+_WRAPPED = re.compile(r'"(?=.*[,;\t|])(?:[^"]|"")*"')
+_FORMULA = re.compile(rb'(?<![^,;\t|\r\n])=("[^"\r\n]*")')
 _SHOWN = {"\t": "tab", " ": "space"}
 
 
@@ -32,9 +34,14 @@ def open_text(source: Source, settings: ReadSettings) -> Iterator[Sheet]:
             f"{source.label}: not text, a workbook or Parquet. Export it as CSV, give its "
             "--encoding, or leave it out with --ignore."
         )
-    delimiter = settings.delimiter or sniff(text.splitlines())
+    lines = text.splitlines()
+    wrapped = len(lines) > 2 and all(map(_WRAPPED.fullmatch, lines[1:-1][:50]))
+    if wrapped:
+        lines = _unwrap(text.encode(errors="replace")).decode().splitlines()
+    delimiter = settings.delimiter or sniff(lines)
     shown = _SHOWN.get(delimiter, delimiter)
-    reader = _Reader(source, decoder.encoding if decoder.guessed else settings.encoding, delimiter)
+    encoding = decoder.encoding if decoder.guessed else settings.encoding
+    reader = _Reader(source, encoding, delimiter, wrapped)
     form = f"{decoder.encoding} text separated by {shown!r}"
     sheet = Sheet(source.label, source.path, form, reader.rows, reader.batches)
     sheet.pins["delimiter"] = shown
@@ -52,14 +59,16 @@ class _Reader:
     source: Source
     encoding: str | None
     delimiter: str
+    wrapped: bool
+    """Whether each whole line is in quotes, as after a spreadsheet took it for one cell."""
 
     def rows(self) -> Iterator[list[str]]:
-        for block in read_blocks(self.source, self.encoding, _SAMPLE_BYTES):
+        for block in self._blocks(_SAMPLE_BYTES):
             yield from self._split(block)
 
     def batches(self, skip: int, width: int, dropped: Counter[str]) -> Iterator[Batch]:
         tail = b""
-        for block in read_blocks(self.source, self.encoding, BLOCK_BYTES):
+        for block in self._blocks(BLOCK_BYTES):
             if skip:
                 block, skip = self._skip(block, skip)
             tail = (tail + block[-_SAMPLE_BYTES:])[-_SAMPLE_BYTES:]
@@ -67,10 +76,28 @@ class _Reader:
             if unfinished and cut_short(tail.splitlines(), self.delimiter, width):
                 dropped["cut"] += 1
                 block = block[: last_line(block)]
+            block = self._without_blank_end(block)
             if batch := self._in_bulk(block, width):
                 yield batch
             else:
                 yield from batch_rows(self._split(block), width, dropped)
+
+    def _blocks(self, size: int) -> Iterator[bytes]:
+        """The text, less what a spreadsheet that misjudged its delimiter has added."""
+        padding = re.compile(f"(?m)[{',;'.replace(self.delimiter, '')}]{{1,99}}(?=\r?$)".encode())
+        for block in read_blocks(self.source, self.encoding, size):
+            if padding.search(block[: last_line(block, 5000)]):
+                block = padding.sub(b"", block)
+            if self.wrapped:
+                block = _unwrap(block)
+            # ="05/06/2025" is how some exports keep a spreadsheet from altering a cell.
+            yield _FORMULA.sub(rb"\1", block) if b'="' in block[:5000] else block
+
+    def _without_blank_end(self, block: bytes) -> bytes:
+        """A spreadsheet may save a million empty rows below its table."""
+        end = len(block.rstrip(b"\r\n" + self.delimiter.encode()))
+        rest = re.search(rb"\r\n|[\r\n]", block[end:])
+        return block[: end + rest.end()] if rest else block
 
     def _split(self, block: bytes) -> Iterator[list[str]]:
         return (row for row, _ in split_lines(block.splitlines(keepends=True), self.delimiter))
@@ -99,6 +126,10 @@ class _Reader:
             return [*columns, pa.repeat("", len(table))]
         spill = len(columns) > width and pc.max(pc.binary_length(columns[width])).as_py()
         return None if spill else columns[:width]
+
+
+def _unwrap(block: bytes) -> bytes:
+    return re.sub(rb'(?m)^"(.*)"(?=\r?$)', rb"\1", block).replace(b'""', b'"')
 
 
 def _parse(block: bytes, delimiter: str, width: int) -> pa.Table | None:

@@ -73,7 +73,19 @@ def _open_compressed(module: Any, source: Source, settings: ReadSettings) -> Ite
         with source.open() as packed, module.open(packed) as file:
             yield file
 
+    _check_packing(module, source)
     return _open(replace(source, open=unpack, depth=source.depth + 1), settings)
+
+
+def _check_packing(module: Any, source: Source) -> None:
+    """Unpacking is far quicker than parsing, so a stream that swells is measured first."""
+    size = 0
+    with source.open() as packed, module.open(packed) as file:
+        while block := file.read(1 << 20):
+            size += len(block)
+            source.check_unpacked(size, limits.UNPACKED_BYTES)
+            if 16 << 20 < size < limits.PACKING_RATIO / 2 * packed.tell():
+                return
 
 
 def _open_zip(source: Source, settings: ReadSettings) -> Iterator[Sheet]:

@@ -12,12 +12,14 @@ from hybridcli.archive.values.dates import fold
 
 _MARKS = " _-./\\:,;|#'"
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_AFTER_COMMA = re.compile(r", ([^,(]+)(?= \()")  # As HOBO loggers write it.
 _SERVER = re.compile(r"^(?:\[\w+\](?=\w)|\\\\[^\\]+\\|ns=\d+;s=)")
 _STEMS = sorted(
     (word for word in words.HEADLOSS | words.FLOW if len(word) > 7 or word > "\u3000"),
     key=lambda word: (-len(word), word),
 )
 """Words that are safe to look for inside a longer one."""
+_UNTELLING = (words.FILTER | words.ID) - words.STAGES
 
 
 class Token(NamedTuple):
@@ -130,7 +132,7 @@ def identity(name: str) -> str:
 @lru_cache(maxsize=1 << 14)
 def pairing(name: str) -> tuple[str, ...]:
     """What ``F03`` and ``Filter 3`` have in common, for matching a flow to its headloss."""
-    kept = [token.word for token in tokens(name) if token.word not in words.FILTER | words.ID]
+    kept = [token.word for token in tokens(name) if token.word not in _UNTELLING]
     return tuple(word.lstrip("0") or "0" for word in kept) or (identity(name),)
 
 
@@ -146,7 +148,7 @@ def listed(names: Sequence[str], most: int = 6) -> str:
 
 
 def _split_unit(text: str) -> tuple[str, str]:
-    for found in _BRACKETS.finditer(text):
+    for found in (*_BRACKETS.finditer(text), *_AFTER_COMMA.finditer(text)):
         if unit := find_unit(found[1]):
             return without(text, [Token("", *found.span())]), unit
     starts = [token.start for token in tokens(text)[1:]][-6:]

@@ -25,6 +25,7 @@ UNNAMED = "filter"
 
 _PLAIN = (words.FLOW | words.OTHER | words.STATUS) - words.EVERYDAY
 """Words that name a quantity even in the name of a file."""
+_HEADING = _PLAIN | words.GENERIC | words.FILTER | words.NOISE
 _YEAR = r"(?:19[7-9]\d|20\d\d)"
 _TIME = r"(?:[T _-]+\d\d(?:[-_.:h]?\d\d){1,2}Z?)?"
 _SERIALS = [
@@ -53,10 +54,13 @@ def place_name(path: PurePath, sheet: str, title: str, pattern: str | None) -> s
     return next(filter(None, [*clear, *own]), UNNAMED)
 
 
-def place_quantity(path: PurePath, sheet: str) -> tuple[str, bool]:
+def place_quantity(
+    path: PurePath, sheet: str, label: str = "", title: str = ""
+) -> tuple[str, bool]:
     """What ``flow.csv`` or a sheet called "Turbidity" says of columns named only by filter.
 
-    And whether the name says nothing else, so that there can be no doubt.
+    And whether the name says nothing else, so that there can be no doubt. A title, or a folder
+    inside the archive (in ``label``), counts only if it says nothing else, and leaves a doubt.
     """
     for text in map(_without_serials, (sheet, stem(path))):
         quantity = read_name(text).quantity
@@ -64,6 +68,11 @@ def place_quantity(path: PurePath, sheet: str) -> tuple[str, bool]:
             quantity in ("flow", "on", "other") and phrases(text, _PLAIN)
         ):
             return quantity, made_of(text, _PLAIN | words.GENERIC)
+    folders = [name for name in label.split("/")[-2::-1] if not is_dated(name)]
+    for text in map(_without_serials, [title, *folders[:1]]):
+        if phrases(text, _PLAIN) and made_of(text, _HEADING):
+            quantity = read_name(text).quantity
+            return quantity * (quantity in ("flow", "on", "other")), False
     return "", False
 
 

@@ -57,7 +57,7 @@ _SPELLINGS = {unit.lower(): unit for unit in (*HEADLOSS_UNITS, *FLOW_UNITS, *_OT
         "bar": "bars barg bard бар",  # noqa: RUF001
         "mbar": "millibar",
         "psi": "psid psig",
-        "m3/h": "m3/hr m3h cmh m3/u м3/ч",
+        "m3/h": "m3/hr m3h cmh mc/h m3/u м3/ч",
         "m3/d": "m3/day m3/j",
         "L/s": "lps l/sec",
         "L/min": "lpm",

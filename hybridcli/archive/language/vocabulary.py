@@ -12,10 +12,11 @@ HEADLOSS = _words("""
     diffpres differentialpressure pressuredifferential pressuredifference pressuredrop pressureloss
     pressdiff pdiff tmp transmembranepressure pdt pdit pdi dpt dpit dpi pdr
     druckverlust differenzdruck druckdifferenz filterwiderstand verlusthohe transmembrandruck
-    pertedecharge pertesdecharge pertecharge pdc colmatage pressiondifferentielle
+    pertedecharge pertesdecharge pertecharge pdc colmatage encrassement pressiondifferentielle
     perdidadecarga perdidacarga presiondiferencial caidadepresion perdadecarga perdacarga
     pressaodiferencial perditadicarico perditedicarico perditacarico pressionedifferenziale
     drukverlies drukverschil verschildruk bedweerstand filterweerstand tryckfall tryckforlust
+    filtermotstand filtermodstand
     differenstryck tryktab trykktap trykkfall painehavio paineero stratacisnienia stratycisnienia
     spadekcisnienia roznicacisnien tlakovaztrata yukkaybi потеринапора потерянапора
     перепаддавления 損失水頭 水头损失 水頭損失 差圧 压差 ろ過抵抗 손실수두 차압
@@ -29,7 +30,7 @@ STATUS = _words("""
     zustand betrieb etat marche estado stato toestand bedrijf состояние 状態 状态
 """)
 QUALITY = _words("""
-    isgood good dataintegrity
+    isgood good dataintegrity confidence
     quality qualitydetail opcquality qual qc validity valid qualitat gultigkeit qualite calidad
     qualita qualidade kwaliteit
 """)
@@ -51,6 +52,7 @@ NOT_FILTRATE = _words("""
     backwash bw wash air waste ftw total totalizer totaliser tot sum spul spulwasser lavage
     lavado chemical dosing
 """)
+SUMMARY = _words("avg average mean min max minimum maximum total sum all plant overall")
 SECOND_BEST = _words("min max minimum maximum inf influent inlet in feed zulauf entree entrada")
 NOISE = _words("""
     pv value valuey val cv fcv out avg average mean smp sample meas measured measurement reading
@@ -63,10 +65,12 @@ FILTER = _words("""
     f filter filters filt flt fltr fil filtre filtres filtro filtros filtr filtru suodatin фильтр
     rgf gac bed cell unit basin train skid rack becken ろ過池 滤池 여과지
 """)
+STAGES = _words("rgf gac")
+"""Words for a filter that also tell two apart, since a plant may have an RGF 1 and a GAC 1."""
 TAG = _words("""
     tag tagname tagpath varname variable var point pointname item signal channel sensor
     parameter param quantity metric measure series pen name path description messstelle
-    messgrosse grandeur
+    messgrosse grandeur asset equipment line linea linie lijn
 """)
 UNIT = _words("unit units uom eu engunits engineeringunits einheit unite unidad unita eenheid")
 ID = _words("id no nr num number name n nom nombre nome numero nummer code")
@@ -89,6 +93,7 @@ GENERIC = _words("""
     monthly day week wk kw w month year q part chunk batch v rev sheet tabelle feuil hoja foglio
     blad planilha лист table daten messwerte woche tag donnees datos to first second half early
     late before after corrected correction corrections fix fixed update
+    spring summer autumn fall winter
 """)
 """Words in the names of files and sheets that do not name a filter."""
 EVERYDAY = _words(

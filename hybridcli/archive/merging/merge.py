@@ -104,8 +104,8 @@ def _check_one_series(rows: Rows, clashes: Ints, origins: Sequence[Origin]) -> N
             start = show(rows.clock[clashes[earlier == part][0]])
             raise HeadlossError(
                 f"{origins[part].label} has different readings for the same time, {count:,} times "
-                f"from {start} on. Name the column that tells them apart with --filter-column, or "
-                "export the times in full."
+                f"from {start} on. Name the column that tells them apart with --filter-column, "
+                "give each filter a file, or export the times in full."
             )
     far = np.abs(rows.values[clashes] - rows.values[clashes + 1]) > 0.02 * np.ptp(rows.values)
     pairs = Counter(zip(earlier[far].tolist(), later[far].tolist(), strict=True))

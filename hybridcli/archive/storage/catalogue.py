@@ -14,6 +14,7 @@ from hybridcli.archive.merging.clock import learn_clock
 from hybridcli.archive.merging.conversion import in_one_unit
 from hybridcli.archive.merging.merge import Origin, merge, readings_table
 from hybridcli.archive.merging.rows import Rows
+from hybridcli.archive.merging.zeros import stray_zeros
 from hybridcli.archive.storage.ledger import Ledger, short_hash
 from hybridcli.archive.storage.packs import Group, Pack, alive, channels
 from hybridcli.archive.tables.extract import located
@@ -78,6 +79,7 @@ class Catalogue:
             "readings": len(merged.time),
             "repeats": merged.repeats,
             "conflicts": merged.conflicts,
+            "zeros": stray_zeros(merged.values),
             "changes": [
                 [int(c.start), int(c.jump)] for c in clock.changes if span[0] < c.start < span[1]
             ],

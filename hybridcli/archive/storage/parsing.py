@@ -38,12 +38,14 @@ class Parser:
     def parse_all(self) -> None:
         """A file in which no column is plainly headloss waits for what the others teach."""
         waiting, fresh = [], set(map(str, self.labels))
+        good_codes: dict[Path, dict[str, str]] = {}
         found = any(path not in fresh for path, _ in self.ledger.ranked())
         for path in self.labels:
             if self.progress:
                 self.progress(path)
             record, undecided = self._parse(path)
             found = found or bool(record.parts)
+            good_codes[path] = dict(self.ledger.learned.quality)
             if undecided:
                 waiting.append(path)
             else:
@@ -53,6 +55,10 @@ class Parser:
             record, _ = self._parse(path)
             found = found or bool(record.parts)
             self._enter(path, record)
+        # A day of nothing but quality 0 passes for good until another file shows OPC's codes.
+        for path, codes in good_codes.items():
+            if not codes.items() <= self.ledger.learned.quality.items():
+                self._enter(path, self._parse(path)[0])
 
     def _parse(self, path: Path) -> tuple[Record, bool]:
         try:

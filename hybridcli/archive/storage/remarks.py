@@ -1,10 +1,10 @@
 """What reading the archive has to tell the user."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from hybridcli.archive.language.names import identity, listed
+from hybridcli.archive.language.names import identity, listed, pairing
 from hybridcli.archive.storage.ledger import Record
 from hybridcli.archive.values.ticks import show
 from hybridcli.notes import Note
@@ -51,6 +51,14 @@ def archive_notes(
         if found["conflicts"] > max(found["readings"] / 2, 10):
             text = f"Files disagree on most readings of {name}. Are they from different plants?"
             yield Note("conflicts", text, name, warning=True)
+    if zeros := {name: found["zeros"] for name, found in merges.items() if found.get("zeros")}:
+        count = sum(zeros.values())
+        text = (
+            f"Headloss reads exactly 0 for a moment in mid-cycle, {count:,} time{'s' * (count > 1)}"
+            f", on {listed(list(zeros))}. If 0 marks a bad reading, give --missing-value 0."
+        )
+        yield Note("zeros", text, warning=count > 2)
+    yield from _namesakes(list(merges))
     heard = {identity(name) for name, found in merges.items() if found["readings"]}
     for name in dict.fromkeys(name for record in records for name in record.silent):
         if identity(name) not in heard:
@@ -71,6 +79,16 @@ def archive_notes(
         }
         shown = ", ".join(list(days)[-4:]) + (" and earlier" if len(days) > 4 else "")
         yield Note("clock", f"The clock went {shown}; durations allow for that.")
+
+
+def _namesakes(filters: Sequence[str]) -> Iterator[Note]:
+    """A new historian may call F01 "Filter 1". Only the user knows whether they are one."""
+    alike = defaultdict(list)
+    for name in filters:
+        alike[pairing(name)].append(name)
+    for names in [names for names in alike.values() if len(names) > 1][:1]:
+        text = f"{listed(names)} count as different filters; to join them, name them alike."
+        yield Note("namesakes", text)
 
 
 def _skipped(records: Sequence[Record], passed: Sequence[str]) -> Iterator[Note]:

@@ -61,9 +61,8 @@ class Body:
     def _checks(self) -> list[tuple[flags.Quality, list[Column]]]:
         vouching = {quality: self._vouched_for(quality) for quality in self.quality}
         columns = [quality for quality, values in vouching.items() if values]
-        checks = flags.read_qualities(
-            columns, self.context.settings.good_quality, self.context.learned
-        )
+        good, vendor = self.context.settings.good_quality, self.times[0].columns[0].title
+        checks = flags.read_qualities(columns, good, self.context.learned, vendor)
         return [(check, vouching[check.column]) for check in checks]
 
     def _vouched_for(self, quality: Column) -> list[Column]:

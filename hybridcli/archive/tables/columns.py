@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from hybridcli.archive.containers.table import NotReadings, Table
+from hybridcli.archive.containers.table import Batch, NotReadings, Table
 from hybridcli.archive.files import matches
 from hybridcli.archive.language.names import Name, read_name
+from hybridcli.archive.tables.measures import split_measures, unit_in_cells
 from hybridcli.archive.values.arrays import distinct
-from hybridcli.archive.values.numbers import is_number
+from hybridcli.archive.values.numbers import Floats, NumberReader, is_number
 from hybridcli.archive.values.spellings import kind_of_time
 
 _SAMPLE = 24
@@ -26,6 +27,8 @@ class Column:
     """Cells that are not empty, spread over the first batch."""
     cells: pa.Array
     """The first batch."""
+    measured: bool = False
+    """Whether its cells carry their own unit."""
 
     @property
     def title(self) -> str:
@@ -34,6 +37,17 @@ class Column:
 
     def is_called(self, pattern: str | None) -> bool:
         return pattern is not None and is_called(self.title, pattern)
+
+    def figures(self, batch: Batch) -> pa.Array:
+        """Its cells in this batch, less any units."""
+        cells = batch[self.at]
+        return split_measures(cells, self.name.unit)[0] if self.measured else cells
+
+    def numbers(self, batch: Batch, reader: NumberReader) -> Floats:
+        if not self.measured:
+            return reader.read(batch[self.at])
+        figures, scales = split_measures(batch[self.at], self.name.unit)
+        return reader.read(figures) * scales
 
     def entries(self) -> Counter[str]:
         """How often each distinct cell occurs in the first batch."""
@@ -65,7 +79,10 @@ def describe_columns(table: Table) -> list[Column]:
         if len(sample) < len(spread) / 2:  # Sparse, as when each tag has rows of its own.
             texts = distinct(cells)[0]
             sample = _texts(texts[:: len(texts) // _SAMPLE + 1]) or _texts(texts[:3])
-        columns.append(Column(at, _name(table, at), _kind(sample), sample, cells))
+        name, kind = _name(table, at), _kind(sample)
+        if unit := unit_in_cells(sample):
+            name, kind = name.with_unit(unit), "number"
+        columns.append(Column(at, name, kind, sample, cells, bool(unit)))
     return columns
 
 

@@ -13,7 +13,7 @@ from hybridcli.archive.containers.table import Batch
 from hybridcli.archive.language.names import listed, read_name
 from hybridcli.archive.language.places import place_unit
 from hybridcli.archive.tables.body import find_body
-from hybridcli.archive.tables.flags import read_on_off
+from hybridcli.archive.tables.flags import doubtful_zero, read_on_off
 from hybridcli.archive.tables.layout import Key, Series, check_series, groups
 from hybridcli.archive.tables.losses import Losses
 from hybridcli.archive.tables.named import unmatched
@@ -59,7 +59,7 @@ class Extraction:
         layout = self.layout
         with located(self.table.label):
             for batch in self.table.batches():
-                self.numbers.settle(batch[series.column.at] for series in layout.series)
+                self.numbers.settle(series.column.figures(batch) for series in layout.series)
                 stamps = self._stamps(batch)
                 keyed = list(groups(batch, layout.keys, self.table.label))
                 for series in layout.series:
@@ -69,12 +69,15 @@ class Extraction:
 
     def remarks(self) -> list[str]:
         """The choices that the user should know were made for them."""
+        remarks = list(self.table.sheet.remarks)
         chosen = self.layout.used_for("headloss")
-        passed = [name for name in self.layout.unused() if not read_name(name).quantity]
-        if self.settings.headloss_column or not (chosen and passed):
-            return self.table.sheet.remarks
-        choice = f"Took {listed(chosen)} for headloss, and not {listed(passed)}"
-        return [*self.table.sheet.remarks, f"{choice}; --headloss-column overrules this."]
+        passed = [n for n in self.layout.unused() if read_name(n).quantity in ("", "headloss")]
+        if chosen and passed and not self.settings.headloss_column:
+            choice = f"Took {listed(chosen)} for headloss, and not {listed(passed)}"
+            remarks.append(f"{choice}; --headloss-column overrules this.")
+        if not self.settings.good_quality:
+            remarks.append(doubtful_zero([q for s in self.layout.series for q in s.quality]))
+        return list(filter(None, remarks))
 
     def unmatched(self) -> dict[str, str]:
         columns = [column.title for column in self.body.values]
@@ -108,7 +111,7 @@ class Extraction:
         timed, bad = clock != NONE, np.zeros(len(clock), bool)
         for quality in series.quality:
             bad |= quality.is_bad(batch[quality.column.at])
-        numbers = cache(lambda: self.numbers.read(cells))
+        numbers = cache(lambda: series.column.numbers(batch, self.numbers))
         states = cache(lambda: read_on_off(cells, self.settings.on_value))
         for key, rows in keyed:
             channels = self.layout.route(key, series)

@@ -38,22 +38,35 @@ class Quality:
         return code == "133" and "0" in self.good  # AVEVA's good initial value
 
 
+def doubtful_zero(checks: Sequence[Quality]) -> str:
+    """A remark if nothing shows whether quality 0 is good, as in AVEVA, or bad, as in OPC."""
+    for check in checks[:1] if all(check.good == ("0",) for check in checks) else ():
+        if set(map(_code, check.column.entries())) == {"0"}:
+            return (
+                f"0 in {check.column.title!r} was taken for good; if it is OPC's code for bad, "
+                "give --good-quality 192."
+            )
+    return ""
+
+
 def read_qualities(
-    columns: Sequence[Column], good: Sequence[str], learned: Learned
+    columns: Sequence[Column], good: Sequence[str], learned: Learned, vendor: str
 ) -> list[Quality]:
+    """``vendor`` tells apart the exports of two historians, whose codes may differ."""
     if good:
         return [Quality(column, tuple(map(_code, good))) for column in columns]
-    for column in columns:  # All first: a dead sensor's column alone cannot tell.
-        _learn_good_code(column, learned.quality)
-    return [Quality(c, (learned.quality.get(family(c.title), ""),)) for c in columns]
+    keys = {column: family(f"{vendor}/{column.title}") for column in columns}
+    for column, key in keys.items():  # All first: a dead sensor's column alone cannot tell.
+        _learn_good_code(column, key, learned.quality)
+    return [Quality(column, (learned.quality.get(key, ""),)) for column, key in keys.items()]
 
 
-def _learn_good_code(column: Column, known: dict[str, str]) -> None:
+def _learn_good_code(column: Column, key: str, known: dict[str, str]) -> None:
     """Which code is good differs by vendor: 192, 0, 1 or 100. Most readings are good."""
     counts: Counter[str] = Counter()
     for text, count in column.entries().items():
         counts["" if _first_word(text) in words.GOOD | words.BAD else _code(text)] += count
-    usual, key = counts.most_common(1)[0][0], family(column.title)
+    usual = counts.most_common(1)[0][0]
     if counts[_OPC] or usual == "128" or phrases(column.title, {"opc", "detail"}):
         known[key] = _OPC
     elif squash(column.title).startswith(("valid", "gultig", "good", "isgood")):

@@ -16,11 +16,19 @@ def refuse_keys(context: Context, columns: list[Column]) -> None:
     header = {squash(column.title) for column in columns}
     called = called_notes(sheet.path, sheet.name)
     periods = sum(column.kind == "stamp" for column in columns) == 2 and "end" in header
-    entries = any(map(names_filter, columns)) and len(columns[0].cells) < 2000
-    about = called or periods or "cycleid" in header or (entries and bool(header & words.KEY))
+    # So many rows of numbers are a log, even in a file called "filter runs".
+    long = len(columns[0].cells) > 200 and any(column.kind == "number" for column in columns)
+    listing = any(map(names_filter, columns))
+    entries = listing and len(columns[0].cells) < 2000
+    of_cycles = "cycleid" in header or (periods and (listing or not long))
+    about = of_cycles or (called and not long) or (entries and bool(header & words.KEY))
     if (called and periods) or (about and not any(_has_readings(context, c) for c in columns)):
-        remedy = "If it holds readings, give --headloss-column."
-        raise NotReadings(sheet.label, "it looks like a key or notes, not readings", remedy)
+        raise NotReadings(
+            sheet.label,
+            "it looks like a key or notes, not readings",
+            "If it holds readings, give --headloss-column.",
+            warning=long and not (of_cycles or called),
+        )
 
 
 def no_time(context: Context, columns: list[Column]) -> HeadlossError:

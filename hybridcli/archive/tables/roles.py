@@ -1,4 +1,4 @@
-"""Which of a table's columns or tags are headloss, and which flow or on/off goes with each."""
+"""Which of a table's columns or tags are headloss, and which flow or on/off."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -10,12 +10,9 @@ from hybridcli.archive.containers.table import NotReadings, Table
 from hybridcli.archive.language.names import (
     Name,
     family,
-    filter_in,
-    identity,
     listed,
     looks_like_filter,
     pairing,
-    tokens,
 )
 from hybridcli.archive.language.places import place_name, place_quantity
 from hybridcli.archive.settings import ReadSettings
@@ -59,37 +56,19 @@ class Context:
         return replace(self, settings=replace(self.settings, headloss_column=()))
 
 
-def assign(
-    context: Context, names: Sequence[Name], samples: Callable[[], list[Floats]]
-) -> list[list[Channel]]:
-    """The channels that each name feeds. ``samples`` gives each one's values, if need be."""
-    quantities = choose(context, names, samples)
-    filters = _name_filters(
-        context, {at: names[at] for at, q in enumerate(quantities) if q == "headloss"}
-    )
-    channels = [
-        [Channel(filters[at], "headloss", name.unit)] if at in filters else []
-        for at, name in enumerate(names)
-    ]
-    for quantity, pattern in (
-        ("flow", context.settings.flow_column),
-        ("on", context.settings.status_column),
-    ):
-        found = {at: names[at] for at, q in enumerate(quantities) if q == quantity}
-        for name, at in _pair(context, found, list(filters.values()), bool(pattern)).items():
-            channels[at].append(Channel(name, quantity, names[at].unit))
-    return channels
-
-
 def choose(
     context: Context, names: Sequence[Name], samples: Callable[[], list[Floats]]
 ) -> list[str]:
     """Each name's quantity: as the user says, else as the name says, else by shape."""
     sheet = context.table.sheet
     quantities = [stated_quantity(name, context.settings) for name in names]
-    implied, firmly = place_quantity(sheet.path, sheet.name)
-    if implied not in ("", "headloss") and (firmly or "headloss" not in quantities):
-        return [name.quantity or implied for name in names]
+    implied, firmly = place_quantity(sheet.path, sheet.name, sheet.label, context.table.title)
+    if implied not in ("", "headloss"):
+        if firmly or not (
+            "headloss" in quantities or _shape_overrules(context, names, samples, implied)
+        ):
+            return [name.quantity or implied for name in names]
+        implied = ""
     if context.settings.headloss_column:
         return quantities
     named = {pairing(n.filter) for n, q in zip(names, quantities, strict=True) if q == "headloss"}
@@ -125,6 +104,22 @@ def two_candidates(one: Name, other: Name) -> HeadlossError:
         f"{one.text!r} and {other.text!r} could each be one filter's headloss. "
         "Choose with --headloss-column."
     )
+
+
+def _shape_overrules(
+    context: Context, names: Sequence[Name], samples: Callable[[], list[Floats]], implied: str
+) -> bool:
+    """Whether ``low flow week.csv`` holds headloss all the same. A level may look like it too."""
+    unknown = [at for at, name in enumerate(names) if not name.quantity]
+    values = samples() if unknown else []
+    toothed = [names[at].text for at in unknown if is_sawtooth(values[at])]
+    if len(toothed) <= len(unknown) / 2:
+        return False
+    if implied == "other":
+        why = f"its name or title says another quantity, but {listed(toothed)} may be headloss"
+        remedy = "If so, rename it or give --headloss-column; if not, give --ignore."
+        raise NotReadings(context.table.label, why, remedy, warning=True)
+    return True
 
 
 def _is_bare_filter(name: str) -> bool:
@@ -165,72 +160,3 @@ def _by_shape(
             context.table.label, why, "Name it with --headloss-column.", warning=sizeable
         )
     return chosen
-
-
-def _name_filters(context: Context, found: dict[int, Name]) -> dict[int, str]:
-    best = {pairing(name.filter) for name in found.values() if not name.second_best}
-    if not context.settings.headloss_column:
-        found = {
-            at: n for at, n in found.items() if not (n.second_best and pairing(n.filter) in best)
-        }
-    if len(found) == 1:
-        ((at, name),) = found.items()
-        return {at: _lone_name(context, name)}
-    clash = _clash(list(found.values()))
-    if clash and (not context.settings.headloss_column or clash[0].text == clash[1].text):
-        raise two_candidates(*clash)
-    return {at: name.text if clash else name.filter for at, name in found.items()}
-
-
-def _lone_name(context: Context, name: Name) -> str:
-    """With one series to a file, the file's name says more than a column called "Bed DP"."""
-    place = context.place
-    if name.text.startswith("column ") or not name.filter:
-        return place
-    if context.settings.filter_pattern or (
-        filter_in(place) and not any(map(str.isdigit, name.filter))
-    ):
-        return place
-    return name.filter
-
-
-def _clash(names: list[Name]) -> tuple[Name, Name] | None:
-    """Two names for one filter: the same, or one of them the other with words added."""
-    seen: dict[str, Name] = {}
-    numbered = defaultdict(list)
-    for name in names:
-        if identity(name.filter) in seen:
-            return seen[identity(name.filter)], name
-        seen[identity(name.filter)] = name
-        if not name.filter:
-            return name, next(other for other in names if other is not name)
-        if name.quantity:
-            numbered[tuple(t.word for t in tokens(name.filter) if t.word.isdecimal())].append(name)
-    for group in numbered.values():
-        for one, other in combinations(group[:60], 2):
-            a, b = set(pairing(one.filter)), set(pairing(other.filter))
-            if (a <= b or b <= a) and all(len(word) > 1 for word in a ^ b):
-                return one, other
-    return None
-
-
-def _pair(
-    context: Context, found: dict[int, Name], filters: list[str], named: bool
-) -> dict[str, int]:
-    """For each filter, the one of these columns that goes with it."""
-    by_pairing = {pairing(name): name for name in filters}
-    options = defaultdict(list)
-    for at, name in found.items():
-        if pairing(name.filter) in by_pairing:
-            options[by_pairing[pairing(name.filter)]].append(at)
-        elif filters and ((named and len(found) == 1) or (not name.filter and len(filters) == 1)):
-            for each in filters:
-                options[each].append(at)
-        elif name.filter or not filters:  # Its headloss may be in another file.
-            options[name.filter or context.place].append(at)
-    best = {
-        name: [at for at in ats if not found[at].second_best] or ats
-        for name, ats in options.items()
-    }
-    # Of two equal rivals neither is taken: a wrong flow would explain events wrongly.
-    return {name: ats[0] for name, ats in best.items() if len(ats) == 1}

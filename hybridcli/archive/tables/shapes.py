@@ -9,10 +9,11 @@ from hybridcli.archive.language import vocabulary as words
 from hybridcli.archive.language.names import Name, identity, made_of, read_name
 from hybridcli.archive.language.units import find_unit
 from hybridcli.archive.tables.body import Body
+from hybridcli.archive.tables.channels import assign
 from hybridcli.archive.tables.columns import Column
 from hybridcli.archive.tables.keys import names_filter
 from hybridcli.archive.tables.layout import Key, Layout, Series, check_series, groups
-from hybridcli.archive.tables.roles import Channel, assign, choose, stated_quantity, two_candidates
+from hybridcli.archive.tables.roles import Channel, choose, stated_quantity, two_candidates
 from hybridcli.archive.values.numbers import Floats, is_sentinel
 
 _SAMPLE_VALUES = 4_000_000
@@ -105,9 +106,11 @@ def _tag_values(body: Body) -> Column | None:
     if not body.keys or any(column.name.quantity for column in named):
         return None
     telling = any(read_name(cell).quantity for key in body.keys for cell in key.sample)
-    if not telling and (named or any(map(names_filter, body.keys))):
+    has_flow = any(column.name.quantity == "flow" for column in body.values)
+    if not telling and (named or has_flow or any(map(names_filter, body.keys))):
         return None
     numbers = [c for c in body.values if c.kind == "number" and not c.name.quantity]
+    numbers = [column for column in numbers if not column.measured] or numbers
     plain = [column for column in body.values if made_of(column.title, words.NOISE)]
     found = named or [column for column in plain if column in numbers] or plain or numbers
     if len(found) > 1 and not plain:
@@ -147,9 +150,9 @@ def _samples(body: Body, columns: list[Column], keys: list[Column]) -> dict[Key,
     table, reader = body.context.table, body.context.number_reader()
     found, sizes = defaultdict(list), Counter[Key]()
     for batch in table.batches():
-        reader.settle(batch[column.at] for column in columns)
+        reader.settle(column.figures(batch) for column in columns)
         clock = body.times[0].read(batch, body.context.learned.order).clock
-        values = np.array([clock, *(reader.read(batch[column.at]) for column in columns)])
+        values = np.array([clock, *(column.numbers(batch, reader) for column in columns)])
         for key, rows in groups(batch, keys, table.label):
             if sizes[key] * len(values) * len(sizes) < _SAMPLE_VALUES:
                 found[key].append(values[:, rows])

@@ -1,7 +1,7 @@
 """Which columns make up the time of a reading."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -13,9 +13,10 @@ from hybridcli.archive.language.names import phrases, squash
 from hybridcli.archive.settings import ReadSettings
 from hybridcli.archive.tables.columns import Column
 from hybridcli.archive.values import times
+from hybridcli.archive.values.arrays import distinct
 from hybridcli.archive.values.dates import day_in_name, order_of_log
 from hybridcli.archive.values.numbers import NumberReader
-from hybridcli.archive.values.ticks import DAY, HOUR, MINUTE, NONE, SECOND, Stamps
+from hybridcli.archive.values.ticks import DAY, HOUR, MINUTE, NONE, SECOND, Ints, Stamps
 from hybridcli.errors import HeadlossError
 
 _SIZES = {"hour": HOUR, "minute": MINUTE, "second": SECOND, "millisecond": 1000}
@@ -30,10 +31,13 @@ class TimeColumns:
     """Columns of hours, milliseconds and the like, each with its microseconds."""
     day: int = 0
     utc: bool = False
+    half: Column | None = None
+    """A column of AM and PM."""
 
     @property
     def columns(self) -> list[Column]:
-        return [*self.date, *filter(None, [self.clock]), *(column for column, _ in self.counts)]
+        counts = (column for column, _ in self.counts)
+        return [*self.date, *filter(None, [self.clock, *counts, self.half])]
 
     def read(self, batch: Batch, order: str | None) -> Stamps:
         clock, offset = self._dates(batch, order)
@@ -47,6 +51,8 @@ class TimeColumns:
             count = np.nan_to_num(count) if size == 1000 else count
             known &= (count >= 0) & (count < 1000)
             clock = clock + np.round(np.where(known, count, 0) * size).astype(np.int64)
+        if self.half:
+            clock = _on_full_clock(clock, batch[self.half.at])
         if self.utc and offset is None:
             offset = np.zeros_like(clock)
         return Stamps(np.where(known, clock, NONE), offset)
@@ -82,13 +88,28 @@ def find_times(table: Table, columns: list[Column], settings: ReadSettings) -> l
         starts = [column for column in starts if len(set(column.sample)) > 1] or starts
         starts = starts or [column for column in columns if _is_count(column)]
     found = [_around(start, columns, len(starts) == 1, settings) for start in starts]
-    return found or _without_dates(table, columns)
+    return [_with_half(time, columns) for time in found or _without_dates(table, columns)]
 
 
 def starts_with_year(column: Column) -> bool:
     """Whether ``25-May-06`` is followed by ``25-May-07``. Nothing else would put it in doubt."""
     found = (re.match(r"\d\d\W[^\W\d]+\W\d\d\b", cell) for cell in column.sample)
     return order_of_log({date[0] for date in found if date}) == "ymd"
+
+
+def _with_half(time: TimeColumns, columns: list[Column]) -> TimeColumns:
+    for column in columns[max(column.at for column in time.columns) + 1 :][:1]:
+        if sum(squash(cell) in ("am", "pm") for cell in column.sample) > len(column.sample) / 2:
+            return replace(time, half=column)
+    return time
+
+
+def _on_full_clock(clock: Ints, halves: pa.Array) -> Ints:
+    texts, rows = distinct(halves)
+    half = np.array([squash(text) for text in texts.to_pylist()])[rows]
+    late = clock % DAY >= 12 * HOUR
+    midnight = (half == "am") & (clock % DAY // HOUR == 12)
+    return np.where((half == "pm") & ~late, clock + 12 * HOUR, clock - 12 * HOUR * midnight)
 
 
 def _around(
