@@ -118,6 +118,21 @@ def test_a_log_is_not_taken_for_a_key(tmp_path):
     assert_holds(read(tmp_path), wide)
 
 
+def test_a_long_key_is_skipped_without_a_warning(tmp_path):
+    WIDE.to_csv(tmp_path / "log.csv")
+    key = long(plant(rows=1500)).rename(columns={"headloss": "size"})
+    key.to_csv(tmp_path / "anomalies.csv", index=False)
+    result = read(tmp_path)
+    assert "looks like a key" in result.notes
+    assert not warnings(result)
+
+
+def test_filters_that_the_user_tells_apart_keep_their_flows(tmp_path):
+    text = lines("time,F1 LOH,New F1 LOH,F1 flow,New F1 flow", "{t},{a},{b},5,7")
+    result = read(write(tmp_path / "log.csv", text), headloss_column="*LOH")
+    assert {name: set(rows["flow"]) for name, rows in result.items()} == {"F1": {5}, "New F1": {7}}
+
+
 def test_one_filter_under_two_names_gets_a_note(tmp_path):
     WIDE[:300].to_csv(tmp_path / "a.csv")
     WIDE[300:].set_axis(["Filter 1", "Filter 2"], axis=1).to_csv(tmp_path / "b.csv")

@@ -54,7 +54,8 @@ def _name_filters(context: Context, found: dict[int, Name]) -> dict[int, str]:
     clash = _clash(list(found.values()))
     if clash and (not context.settings.headloss_column or clash[0].text == clash[1].text):
         raise two_candidates(*clash)
-    return {at: name.text if clash else name.filter for at, name in found.items()}
+    alike = len({identity(name.filter) for name in found.values()} - {""}) < len(found)
+    return {at: name.text if alike else name.filter for at, name in found.items()}
 
 
 def _is_summary(name: Name) -> bool:

@@ -21,7 +21,8 @@ def refuse_keys(context: Context, columns: list[Column]) -> None:
     listing = any(map(names_filter, columns))
     entries = listing and len(columns[0].cells) < 2000
     of_cycles = "cycleid" in header or (periods and (listing or not long))
-    about = of_cycles or (called and not long) or (entries and bool(header & words.KEY))
+    annotated = bool(header & words.KEY)
+    about = of_cycles or (called and not long) or (annotated and (entries or (called and listing)))
     if (called and periods) or (about and not any(_has_readings(context, c) for c in columns)):
         raise NotReadings(
             sheet.label,
