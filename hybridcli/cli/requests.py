@@ -1,5 +1,6 @@
 """Flags, the config file and the results folder -> what the pipeline is asked to do."""
 
+import json
 import os
 from pathlib import Path
 from typing import TypeVar
@@ -15,7 +16,7 @@ from hybridcli.errors import SettingError
 from hybridcli.pipeline.stages import ArchiveRequest, KeyRequest
 from hybridcli.results.folder import LOCK, STORE
 from hybridcli.results.manifest import MANIFEST
-from hybridcli.results.state import State
+from hybridcli.results.state import Json, Separation, State
 
 S = TypeVar("S")
 
@@ -35,10 +36,7 @@ def checked(settings: type[S], values: Values) -> S:
 
 
 def archive_request(values: Values, state: State) -> ArchiveRequest:
-    """The archive that was typed, else the config's, else the one the results were made from.
-
-    With no archive typed, the reading flags of the last run on it still hold, below the config.
-    """
+    """The archive that was typed, else the config's, else the one the results were made from."""
     kept = state.get("separation")
     named = values["archive"] or values["config"].archive
     if not named and not kept and not SIMULATED.is_dir():
@@ -51,20 +49,33 @@ def archive_request(values: Values, state: State) -> ArchiveRequest:
             f"{values['out']} is the archive, and headloss never writes there. Choose another "
             "results folder with -o."
         )
-    given = {name: _source(name) for name in (*READING, *SEPARATING) if name in values}
-    flags = {name: values[name] for name in given if given[name] is ParameterSource.COMMANDLINE}
-    if kept and not values["archive"] and list(sources) == kept["sources"]:
-        unset = [name for name in kept["flags"] if given.get(name) is ParameterSource.DEFAULT]
-        flags |= {name: kept["flags"][name] for name in unset}
-    flags = {name: list(v) if isinstance(v, tuple) else v for name, v in flags.items()}
+    same = kept and not values["archive"] and list(sources) == kept["sources"]
+    settings, flags = _recall(values, kept if same else None)
     return ArchiveRequest(
         sources,
-        checked(ReadSettings, {**values, **flags}),
-        checked(CycleSettings, {**values, **flags}),
+        checked(ReadSettings, settings),
+        checked(CycleSettings, settings),
         flags,
         _not_data(values, state),
         remembered=not named,
     )
+
+
+def _recall(values: Values, kept: Separation | None) -> tuple[Values, Json]:
+    """``values`` with what is unset taken from the last run, and the flags to remember.
+
+    The last run's config counts only if there is none now, so that removing a key works.
+    """
+    sources = {name: _source(name) for name in (*READING, *SEPARATING) if name in values}
+    typed = [name for name, source in sources.items() if source is ParameterSource.COMMANDLINE]
+    flags = json.loads(json.dumps({name: values[name] for name in typed}))  # As it is stored.
+    if not kept:
+        return values, flags
+    unset = {name for name, source in sources.items() if source is ParameterSource.DEFAULT}
+    earlier = kept["read_settings"] | kept["cycle_settings"]
+    flags |= {name: value for name, value in kept["flags"].items() if name in unset}
+    configured = {} if values["config"].path else {n: earlier[n] for n in unset & earlier.keys()}
+    return {**values, **configured, **flags}, flags
 
 
 def key_request(values: Values) -> KeyRequest:

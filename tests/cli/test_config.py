@@ -79,3 +79,12 @@ def test_the_example_configs_run_on_the_sample(empty_folder):
     paper = summary("run", sample, "--config", CONFIGS / "paper.toml")
     assert (paper["method"], paper["threshold"]) == ("aicc", 0.15)
     assert all(read_config(path).values for path in CONFIGS.glob("*.toml"))
+
+
+def test_a_configs_reading_settings_hold_until_a_config_drops_them(small_plant):
+    Path("plant.toml").write_text('archive = "year.csv"\nunit = "ft"')
+    headloss("separate", "--config", "plant.toml")
+    found = summary("detect")
+    assert (found["unit"], found["files_parsed"]) == ("ft", 0)
+    Path("plant.toml").write_text('archive = "year.csv"')
+    assert summary("detect", "--config", "plant.toml")["unit"] == ""
