@@ -13,8 +13,7 @@ def is_wash(here: Junction) -> bool:
     hidden = unseen(before, p) > 0.1 * p.duration and here.fall > 0.5 * p.least_fall
     if hidden and here.resumes_clean(0.15) and not here.comes_back():
         return True
-    throttled = not before.flow_stops and before.pause_flow > 0.5 * here.after.flow
-    if idles_like_a_wash(before, p) and not throttled:
+    if idles_like_a_wash(before, p) and not _is_only_throttled(here):
         return _is_wash_after_idling(here)
     if before.silent >= p.brief and (p.sign in ("held", "gap") or before.flow_stops):
         return _is_wash_after_silence(here)
@@ -39,6 +38,13 @@ def idles_like_a_wash(piece: Piece, profile: Profile) -> bool:
     return profile.sign == "idle" and piece.idle > 0 and piece.pause >= shortest and not flowing
 
 
+def _is_only_throttled(here: Junction) -> bool:
+    """Whether the idle level came from a deep cut in flow, which lasts or washed nothing away."""
+    least, before = here.before.pause_flow, here.before
+    goes_on = least > 0.5 * here.after.flow or here.fall < 0 or here.carries_on()
+    return least >= 0.05 * before.flow and goes_on
+
+
 def _is_wash_after_idling(here: Junction) -> bool:
     p = here.profile
     wash_long = 0 < 0.8 * p.wash <= here.before.pause
@@ -51,7 +57,7 @@ def _is_wash_after_idling(here: Junction) -> bool:
         return True
     if here.fall > 0 and not here.carries_on() and (cleared or here.resumes_clean(0.05)):
         return True
-    if here.resumes_clean(0.05) and here.was_shut():
+    if here.fall > -0.02 * p.rise and here.resumes_clean(0.05) and here.was_shut():
         return True  # A cycle that had hardly climbed: its level cannot tell a wash from a stop.
     if here.age > 0.8:
         # A cycle that was knocked down, or that never climbed, can end at its clean bed.

@@ -151,8 +151,10 @@ def test_a_wash_after_a_cycle_that_had_hardly_climbed(pause):
     assert cycles["readings"].tolist() == [18, 200]
 
 
-def test_a_long_cut_in_flow_down_to_the_idle_level_is_no_wash():
-    flow = np.where((np.arange(200) >= 30) & (np.arange(200) < 130), 0.13, 1.0)
+@pytest.mark.parametrize(("first", "stop"), [(30, 130), (8, 14)])
+def test_a_long_cut_in_flow_down_to_the_idle_level_is_no_wash(first, stop):
+    flow = np.ones(200)
+    flow[first:stop] = 0.13
     cycles = after_history(ramp() * flow, IDLE, flow=np.append(18 * flow, IDLE))
     assert rows(cycles) == [[0, 199]]
 
