@@ -192,8 +192,12 @@ def test_no_corner_is_claimed_among_many_jumps():
 
 
 def test_a_flag_for_a_size_under_the_threshold_says_why():
-    event = only_event(cycle(dip(80, 81, 0.14), sd=0.004))
+    event = only_event(cycle(step(80, 0.14), sd=0.02))
     assert event.size < 0.15
     assert "may exceed the threshold of 0.15 ft" in event.text
     event = only_event(cycle(step(60, -0.12) + step(110, 0.2), sd=0.002))
     assert "the move back was 0.20 ft" in event.text
+
+
+def test_a_spike_must_itself_exceed_the_threshold():
+    assert flagged(judged(cycle(dip(80, 81, 0.14), sd=0.004))) == []

@@ -36,6 +36,7 @@ def detect(series: Series, cycle_id: str, settings: DetectSettings) -> Outcome:
     fit = decompose(series.y, series.t, quantum, _PENALTY)
     if len(fit.columns):
         changes += _changes(fit, series)
+    changes = [_at_face_value(change) if change.kind == "spike" else change for change in changes]
     if len(changes) > 2:
         changes = fold_ripple(changes, series)
     return Outcome(series, changes, fit.trend, fit.rough, fit.sigma, fit.edf)
@@ -147,6 +148,11 @@ def _strength(size: float, error: float, n: int) -> float:
     if size * size <= error * error * n * math.expm1((2 * math.log(n) + _SURE) / n):
         return 0.0
     return abs(size) + min(Z95 * error, _BENEFIT_OF_DOUBT * abs(size))
+
+
+def _at_face_value(spike: Change) -> Change:
+    """A spike gets no benefit of doubt: a small one is most often the noise's furthest reading."""
+    return spike._replace(strength=min(spike.strength, max(abs(spike.size), abs(spike.back_size))))
 
 
 def _sawtooth(teeth: list[Edge], series: Series) -> Change:
