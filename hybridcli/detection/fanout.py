@@ -44,7 +44,7 @@ def fan_out(
         parallel = Parallel(
             n_jobs=-1 if scheduler or jobs is None else jobs,
             batch_size=1,
-            pre_dispatch="4 * n_jobs",
+            pre_dispatch="16 * n_jobs",
             return_as="generator",
             timeout=BATCH_SECONDS if scheduler else None,
         )
