@@ -75,7 +75,7 @@ def _fit_changed(
     with job.progress.task("Fitting cycles", len(cycles)) as advance:
 
         def changed() -> Iterator[Cycle]:
-            for cycle in stored_records(job.results, cycles):
+            for cycle in stored_records(job.results, cycles, job.loaded):
                 digests[cycle.cycle_id] = digest(cycle)
                 if digests[cycle.cycle_id] != known.get(cycle.cycle_id):
                     yield cycle

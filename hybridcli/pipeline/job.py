@@ -3,9 +3,13 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from hybridcli.notes import Note
 from hybridcli.results.folder import WritableResults
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Advance = Callable[[float], None]
 
@@ -34,3 +38,5 @@ class Job:
     cycles_fitted: int = 0
     notes: list[Note] = field(default_factory=list)
     """About this run, rather than about the archive."""
+    loaded: "dict[str, pd.DataFrame]" = field(default_factory=dict)
+    """The readings of some filters, so that a small plant's are loaded only once."""

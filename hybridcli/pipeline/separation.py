@@ -18,10 +18,11 @@ from hybridcli.pipeline.job import Job
 from hybridcli.pipeline.stages import ArchiveRequest
 from hybridcli.results.export import iso_times, to_csv
 from hybridcli.results.state import FilterState, Separation, basis_of
-from hybridcli.results.store import Store
 
 # Each thread holds a whole filter, and more of them would only wait for the GIL.
 MOST_THREADS = 4
+# About 80 MB: a year of a plant like the paper's.
+MOST_LOADED_READINGS = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ def _split_all(
     job: Job, archive: Archive, settings: CycleSettings, kept: dict[str, FilterState]
 ) -> dict[str, _Split]:
     def split_one(name: str) -> _Split:
-        return _split_filter(archive, name, settings, kept.get(name), job.results.store)
+        return _split_filter(job, archive, name, settings, kept.get(name))
 
     splits = {}
     pool = ThreadPoolExecutor(min(job.jobs or cpu_count(), MOST_THREADS))
@@ -104,12 +105,14 @@ def _split_all(
 
 
 def _split_filter(
-    archive: Archive, name: str, settings: CycleSettings, kept: FilterState | None, store: Store
+    job: Job, archive: Archive, name: str, settings: CycleSettings, kept: FilterState | None
 ) -> _Split:
-    fingerprint = archive.fingerprint(name)
+    fingerprint, store = archive.fingerprint(name), job.results.store
     if kept and kept["basis"] == basis_of(fingerprint, kept["profile"]):
         return _Split(kept, store.table(kept["table"]))
     readings = archive.readings(name)
+    if len(readings) * len(archive.filters) <= MOST_LOADED_READINGS:
+        job.loaded[name] = readings
     profile, misfit = profiles.learn(readings, settings), None
     if kept:
         earlier = Profile(**kept["profile"])

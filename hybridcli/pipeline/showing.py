@@ -23,7 +23,7 @@ def show_cycle(
     """With the settings, verdict and events of ``method``, if it has judged the cycle."""
     separation, found = results.state["separation"], results.state["detections"].get(method)
     cycle = _find(results, cycle_id)
-    (record,) = stored_records(results, cycle)
+    (record,) = stored_records(results, cycle, {})
     settings = DetectSettings(**(found["settings"] if found else {"method": method}))
     with announce_compiling(say):
         curves = trace(record, stored_plant(results), settings)

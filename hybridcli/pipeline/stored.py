@@ -1,6 +1,6 @@
 """Reads cycles back from a results folder, without the archive's own files."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
@@ -19,9 +19,12 @@ def stored_cycles(results: Results) -> pd.DataFrame:
     return results.store.table(results.state["separation"]["table"])
 
 
-def stored_records(results: Results, cycles: pd.DataFrame) -> Iterator[Cycle]:
-    """The readings of these cycles, with one filter in memory at a time."""
+def stored_records(
+    results: Results, cycles: pd.DataFrame, loaded: Mapping[str, pd.DataFrame]
+) -> Iterator[Cycle]:
+    """The readings of these cycles. Filters not yet ``loaded`` are read one at a time."""
     kept = results.state["separation"]
     archive = reopen(kept["archive"], results.store.path, kept["read_settings"]["timezone"])
-    for name, rows in cycles.groupby("filter", sort=False):
-        yield from cut(archive.readings(str(name)), rows)
+    for _, rows in cycles.groupby("filter", sort=False):
+        name = rows["filter"].iloc[0]
+        yield from cut(loaded[name] if name in loaded else archive.readings(name), rows)

@@ -29,7 +29,7 @@ def update_traces(
     traces = {str(cycle_id): kept[basis] for cycle_id, basis in bases.items() if basis in kept}
 
     missing = cycles[~cycles["cycle_id"].isin(traces)].sort_values("filter", kind="stable")
-    drawn = work_on(job, trace, stored_records(results, missing), settings)
+    drawn = work_on(job, trace, stored_records(results, missing, job.loaded), settings)
     traces.update(zip(missing["cycle_id"], drawn, strict=True))
 
     table = pd.DataFrame(
