@@ -1,6 +1,5 @@
 """One first run, timed by stage, as JSON. ``benchmarks.command`` starts it."""
 
-import gc
 import json
 import sys
 import tempfile
@@ -10,6 +9,7 @@ from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 
+from hybridcli.cli.process import tune
 from hybridcli.detection.settings import DetectSettings
 from hybridcli.pipeline import stages
 from hybridcli.pipeline.job import Advance, Job, Progress
@@ -30,7 +30,7 @@ class Stopwatch(Progress):
 
 
 def main(archive: str, folder: str, method: str, jobs: str) -> None:
-    gc.set_threshold(100_000)  # As the command does.
+    tune()
     watch = Stopwatch()
     settings = DetectSettings(method)  # type: ignore[arg-type]
     with watch.task("imports"):

@@ -12,6 +12,7 @@ import click
 from hybridcli import __version__
 from hybridcli.cli import analyse, look, make
 from hybridcli.cli.console import Console
+from hybridcli.cli.process import tune
 
 
 class _Headloss(click.Group):
@@ -59,11 +60,7 @@ for _command in (
 
 
 def main() -> None:
-    # pandas and numba load a million objects that live for good. Searching them for garbage,
-    # during the run and again at its end, would take a seventh of the time.
-    gc.set_threshold(100_000)
-    # Our own threads fill the cores, and no matrix here is large enough to want more.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    tune()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # A filter's name may not fit the locale.
             stream.reconfigure(errors="backslashreplace")
@@ -74,5 +71,5 @@ def main() -> None:
             # The alert is now marked as told. A kill during the interpreter's slow shutdown
             # would lose the status that carries it.
             os._exit(analyse.NEWLY_FLAGGED)
-        gc.freeze()
+        gc.freeze()  # Spares the shutdown a last search for garbage.
         raise
