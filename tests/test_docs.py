@@ -24,8 +24,9 @@ def reference():
         text, _, examples = command.help.partition("\b")
         lines += ["", f"### {name}", "", f"`{usage}`", "", " ".join(text.split()), "", "```sh"]
         lines += [*(line.strip() for line in examples.strip().splitlines()), "```"]
-        for record in filter(None, (param.get_help_record(context) for param in command.params)):
-            options.setdefault(record, []).append(name)
+        for param in command.params:
+            if isinstance(param, click.Option):
+                options.setdefault(param.get_help_record(context), []).append(name)
     groups = {}
     for record, names in options.items():
         groups.setdefault(", ".join(names), []).append(record)

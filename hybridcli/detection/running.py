@@ -13,6 +13,8 @@ _PAPER_TERMINAL = 8.25
 _THROTTLED = (0.1, 0.9)
 _RAMP = 3
 _HOLD = 2
+_RUNS_ON = 20
+_STILL_RUNNING = 0.75  # of the clean bed
 _FEWEST_SAWTOOTH_CYCLES = 3
 
 
@@ -27,7 +29,8 @@ def in_service(cycle: Cycle, plant: Plant) -> int:
         return len(headloss)
     clean_bed = np.median(headloss[: 2 * ramp])
     washing = headloss < clean_bed + PAPER_THRESHOLD * plant.scale
-    if cycle.flow is not None and _is_throttled(cycle.flow, ramp):
+    throttled = cycle.flow is not None and _is_throttled(cycle.flow, ramp)
+    if throttled or _runs_on(headloss, clean_bed, plant):
         washing[:] = False
     top = _FAR_ABOVE * max(_PAPER_TERMINAL * plant.scale, np.median(headloss))
     if np.diff(headloss).max() > 0.2 * top:
@@ -35,6 +38,12 @@ def in_service(cycle: Cycle, plant: Plant) -> int:
     washing[1:] |= np.logical_and.accumulate(np.diff(headloss)[::-1] == 0)[::-1]
     working = np.flatnonzero(~washing)
     return int(working[-1]) + 1 if len(working) else len(headloss)
+
+
+def _runs_on(headloss: np.ndarray, clean_bed: float, plant: Plant) -> bool:
+    """Whether the headloss has long stayed under the clean bed, yet far above an idle filter's."""
+    latest = headloss[-max(round(_RUNS_ON * plant.stretch), _RUNS_ON // 2) :]
+    return bool(_STILL_RUNNING * clean_bed < latest.min() and latest.max() < clean_bed)
 
 
 def _is_throttled(flow: np.ndarray, ramp: int) -> bool:

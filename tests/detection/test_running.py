@@ -52,3 +52,9 @@ def test_a_first_tooth_raises_nothing_at_a_plant_with_a_sawtooth():
     (jump,) = looks(cycle(teeth(0.18) - 0.5 * (X >= 45), sd=0.01), [55])
     assert flagged(judged(first_tooth)) == [0]
     assert flagged(judged(*history, first_tooth, jump)) == [5]
+
+
+def test_a_lasting_fall_to_just_under_the_clean_bed_warns_after_a_while():
+    slow = 2 + 0.003 * X + np.random.default_rng(2).normal(0, 0.01, len(X))
+    made = replace(cycle(), headloss=slow + step(100, -0.5))
+    assert flagged(judged(*looks(made, [110, 125]))) == [1]
