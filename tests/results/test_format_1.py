@@ -1,6 +1,7 @@
 """format-1 is a results folder, a config and a key as release 0.1.0 left them. Never rewrite it.
 
-Its plant is simulated. The first of its two exports has been rotated out.
+Its plant is simulated. The first of its two exports has been rotated out. report.html is left
+out, since nothing reads it back.
 """
 
 import shutil
