@@ -1,5 +1,6 @@
 """Declares a setting once, for its flag, its config key and its line in ``headloss init``."""
 
+import json
 from dataclasses import field
 from typing import Any
 
@@ -13,3 +14,9 @@ def setting(default: Any, help: str, *, example: Any = None) -> Any:
     commented config file where the default is empty.
     """
     return field(default=default, metadata={"help": help, "example": example})
+
+
+def toml_value(value: object) -> str:
+    """TOML spells text, numbers, truth values and lists of them as JSON does."""
+    text = json.dumps(value, ensure_ascii=False)
+    return "".join(c if c.isprintable() else f"\\U{ord(c):08X}" for c in text)

@@ -19,11 +19,6 @@ _DATA = re.compile(
 _GLOB = re.compile(r"[*?\[]")
 
 
-def find_files(sources: Sequence[str], exclude: Collection[Path] = ()) -> list[Path]:
-    """The files that may hold readings, as absolute paths in natural order."""
-    return survey(sources, exclude)[0]
-
-
 def survey(
     sources: Sequence[str], exclude: Collection[Path] = (), ignore: Sequence[str] = ()
 ) -> tuple[list[Path], list[Path]]:

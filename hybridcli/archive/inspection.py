@@ -1,6 +1,5 @@
 """Says how an archive would be read, and which settings pin that down."""
 
-import json
 import tempfile
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import asdict, dataclass
@@ -16,6 +15,7 @@ from hybridcli.archive.storage.remarks import in_words
 from hybridcli.archive.store import Archive, open_archive
 from hybridcli.archive.tables.extract import Extraction
 from hybridcli.archive.values.ticks import show
+from hybridcli.setting import toml_value
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class Inspection:
     def text(self) -> str:
         lines = [*self._tables(), "", *self._filters(), *([""] if self.notes else []), *self.notes]
         lines += ["", "# To pin these choices, put this in headloss.toml:"]
-        lines += [f"{key} = {_toml(value)}" for key, value in self.config.items()]
+        lines += [f"{key} = {toml_value(value)}" for key, value in self.config.items()]
         # Names come from the files, and must not be able to steer a terminal.
         return "\n".join("".join(c if c.isprintable() else "?" for c in line) for line in lines)
 
@@ -151,8 +151,3 @@ def _describe(archive: Archive, name: str) -> FilterSummary:
 def _duration(seconds: float) -> str:
     size, unit = (3600, "h") if seconds >= 3600 else (60, "min") if seconds >= 60 else (1, "s")
     return f"{seconds / size:.3g} {unit}"
-
-
-def _toml(value: object) -> str:
-    text = json.dumps(value, ensure_ascii=False)
-    return "".join(c if c.isprintable() else f"\\U{ord(c):08X}" for c in text)

@@ -1,13 +1,12 @@
 """The commented ``headloss.toml`` that ``headloss init`` writes."""
 
-import json
 import textwrap
 from collections.abc import Sequence
-from typing import Any
 
 import click
 
 from hybridcli.cli.options import CONFIGURABLE, Option
+from hybridcli.setting import toml_value
 
 _HEAD = """\
 # Settings for headloss. Every one is optional: remove the # before those that you want.
@@ -19,11 +18,11 @@ _HEAD = """\
 
 
 def template(archive: Sequence[str]) -> str:
-    lines = [f"archive = {_toml(list(archive))}" if archive else '# archive = ["exports"]']
+    lines = [f"archive = {toml_value(list(archive))}" if archive else '# archive = ["exports"]']
     for heading, options in CONFIGURABLE.items():
         lines += ["", "", f"## {heading}"]
         for option in options:
-            lines += ["", *_comment(option), f"# {option.key} = {_toml(option.example)}"]
+            lines += ["", *_comment(option), f"# {option.key} = {toml_value(option.example)}"]
     return _HEAD + "\n".join(lines) + "\n"
 
 
@@ -32,8 +31,3 @@ def _comment(option: Option) -> list[str]:
     if isinstance(option.type, click.Choice):
         text += f" One of: {', '.join(option.type.choices)}."
     return textwrap.wrap(text, 98, initial_indent="# ", subsequent_indent="# ")
-
-
-def _toml(value: Any) -> str:
-    """TOML spells text, numbers, truth values and lists of them as JSON does."""
-    return json.dumps(value, ensure_ascii=False)

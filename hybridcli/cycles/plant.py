@@ -10,7 +10,7 @@ import pandas as pd
 from hybridcli.cycles.records import Profile
 from hybridcli.cycles.settings import CycleSettings
 
-_PAPER_TERMINAL = 8.25
+PAPER_TERMINAL = 8.25
 _PAPER_READINGS = 200
 _PAPER_SHORT = 60
 _EARLY = 0.8  # of the usual terminal headloss
@@ -46,7 +46,7 @@ def infer_plant(
     spacings = [p.spacing for p in profiles if p.rise] or [p.spacing for p in profiles if p.spacing]
     spacing = statistics.median_low(spacings) if spacings else Plant.spacing
     whole = cycles[~cycles["status"].isin(["partial", "running"])]
-    terminal, readings = _PAPER_TERMINAL, float(_PAPER_READINGS)
+    terminal, readings = PAPER_TERMINAL, float(_PAPER_READINGS)
     if len(whole):
         # Under an offset the rise can exceed the level, and is then the better yardstick.
         terminal = max(
@@ -56,10 +56,10 @@ def infer_plant(
     elif len(cycles):  # Parts of cycles give only lower bounds.
         terminal = cycles["terminal"].abs().max()
         readings = max(readings, cycles["hours"].max() * 3600 / spacing + 1)
-    scale = _round_scale(float(terminal) / _PAPER_TERMINAL) if terminal > 0 else 1.0
+    scale = _round_scale(float(terminal) / PAPER_TERMINAL) if terminal > 0 else 1.0
     stretch = 2.0 ** round(math.log2(readings / _PAPER_READINGS))
     if settings.terminal_headloss is not None:
-        scale = settings.terminal_headloss / _PAPER_TERMINAL
+        scale = settings.terminal_headloss / PAPER_TERMINAL
     if settings.cycle_readings is not None:
         stretch = settings.cycle_readings / _PAPER_READINGS
     return Plant(scale, stretch, spacing, len(whole))
@@ -85,7 +85,7 @@ def misfit(kept: Plant, fresh: Plant) -> str | None:
     if not 1 / 1.4 < fresh.spacing / kept.spacing < 1.4:
         return f"readings now come every {fresh.spacing:g} s, not every {kept.spacing:g} s"
     if not 1 / 1.4 < fresh.scale / kept.scale < 1.4:
-        now, then = fresh.scale * _PAPER_TERMINAL, kept.scale * _PAPER_TERMINAL
+        now, then = fresh.scale * PAPER_TERMINAL, kept.scale * PAPER_TERMINAL
         return f"cycles now end near {now:.3g}, not {then:.3g}"
     # One doubling may be no more than the rounding tipping over.
     if not 1 / 3 < fresh.stretch / kept.stretch < 3:
@@ -103,6 +103,6 @@ def classify(cycles: pd.DataFrame, plant: Plant) -> pd.DataFrame:
     length = (cycles["hours"] * 3600 / plant.spacing).round() + 1
     height = cycles["terminal"] - cycles["clean_bed"].clip(upper=0)
     status = cycles["status"].mask(whole, "complete")
-    status = status.mask(whole & (height < _EARLY * _PAPER_TERMINAL * plant.scale), "ended_early")
+    status = status.mask(whole & (height < _EARLY * PAPER_TERMINAL * plant.scale), "ended_early")
     status = status.mask(whole & (length <= _PAPER_SHORT * plant.stretch), "short")
     return cycles.assign(status=status)

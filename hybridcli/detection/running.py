@@ -3,13 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from hybridcli.cycles.plant import Plant
+from hybridcli.cycles.plant import PAPER_TERMINAL, Plant
 from hybridcli.detection.findings import PAPER_THRESHOLD, Change
 from hybridcli.detection.records import Cycle
 from hybridcli.detection.series import Series
 
 _FAR_ABOVE = 1.3
-_PAPER_TERMINAL = 8.25
 _THROTTLED = (0.1, 0.9)
 _RAMP = 3
 _HOLD = 2
@@ -32,7 +31,7 @@ def in_service(cycle: Cycle, plant: Plant) -> int:
     throttled = cycle.flow is not None and _is_throttled(cycle.flow, ramp)
     if throttled or _runs_on(headloss, clean_bed, plant):
         washing[:] = False
-    top = _FAR_ABOVE * max(_PAPER_TERMINAL * plant.scale, np.median(headloss))
+    top = _FAR_ABOVE * max(PAPER_TERMINAL * plant.scale, np.median(headloss))
     if np.diff(headloss).max() > 0.2 * top:
         washing |= headloss > top
     washing[1:] |= np.logical_and.accumulate(np.diff(headloss)[::-1] == 0)[::-1]

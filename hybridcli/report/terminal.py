@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from hybridcli.detection.wording import counted
+
 Summary = Mapping[str, Any]
 
 MOST_ROWS = 10
@@ -58,7 +60,7 @@ def news_lines(summary: Summary) -> list[str]:
         return lines
     flags = [flag for flag in summary["flags"] if flag["cycle_id"] in new]
     return [
-        f"headloss: {_count(len(flags), 'cycle')} newly flagged in {_archive(summary)}",
+        f"headloss: {counted(len(flags), 'cycle')} newly flagged in {_archive(summary)}",
         "",
         *_flag_lines(summary, flags, MOST_IN_MAIL),
         "",
@@ -88,13 +90,13 @@ def key_problem_lines(summary: Summary) -> list[str]:
     problems = summary["key_problems"]
     if not problems:
         return []
-    head = f"Could not use {_count(len(problems), 'row')} of {summary['key']}:"
+    head = f"Could not use {counted(len(problems), 'row')} of {summary['key']}:"
     return [head, *_listed(problems, MOST_IN_MAIL, "; see --json")]
 
 
 def _cycles_line(summary: Summary) -> str:
-    line = f"{_archive(summary)}: {_count(summary['cycles'], 'cycle')}"
-    line += f" on {_count(summary['filters'], 'filter')}"
+    line = f"{_archive(summary)}: {counted(summary['cycles'], 'cycle')}"
+    line += f" on {counted(summary['filters'], 'filter')}"
     if not summary["span"]:
         return line + "."
     first, last = (time[:16].replace("T", " ") for time in summary["span"])
@@ -162,7 +164,3 @@ def _table(rows: Sequence[Sequence[str]]) -> list[str]:
 
 def _figure(value: float | None, form: str) -> str:
     return "-" if value is None else format(value, form)
-
-
-def _count(n: int, noun: str) -> str:
-    return f"{n:,} {noun}{'' if n == 1 else 's'}"

@@ -15,7 +15,7 @@ import xlwt
 from hybridcli.archive import limits
 from hybridcli.archive.cells import read_cells
 from hybridcli.archive.containers.text import read_text
-from hybridcli.archive.files import find_files
+from hybridcli.archive.files import survey
 from hybridcli.archive.language.places import place_name
 from hybridcli.errors import HeadlossError
 from tests.archive.helpers import assert_holds, long, plant, read, write
@@ -166,7 +166,7 @@ def test_find_files(tmp_path):
         write(tmp_path / name, "")
 
     def found(*sources):
-        paths = find_files([str(tmp_path / source) for source in sources], [tmp_path / "key.csv"])
+        paths, _ = survey([str(tmp_path / source) for source in sources], [tmp_path / "key.csv"])
         return [path.name for path in paths]
 
     assert found(".") == found("*") == found("**/*") == ["x.tsv", "w2.csv", "w10.CSV"]
