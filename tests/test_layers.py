@@ -4,8 +4,9 @@ from pathlib import Path
 import hybridcli
 
 PACKAGE = Path(hybridcli.__file__).parent
-BASE = ["errors", "notes", "setting", "spreadsheet"]
-STAGES = ["archive", "cycles", "models", "detection", "evaluation", "results", "report"]
+BASE = ["arrays", "errors", "notes", "setting", "spreadsheet"]
+STAGES = ["archive", "models", "cycles", "hydraulics", "detection", "health", "evaluation"]
+STAGES += ["results", "report"]
 ORDER = [*BASE, *STAGES, "simulation", "pipeline", "api", "cli", "__init__", "__main__"]
 
 

@@ -5,9 +5,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.intp]
-Mask = NDArray[np.bool_]
+from hybridcli.arrays import Floats, Ints, Mask
 
 _Number = TypeVar("_Number", np.float64, np.intp)
 

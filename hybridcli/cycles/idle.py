@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from hybridcli.cycles.filters import Mask, cover, end_levels, rising_edge, spells
+from hybridcli.arrays import Mask
+from hybridcli.cycles.filters import cover, end_levels, rising_edge, spells
 from hybridcli.cycles.records import Profile, Signal
 
 

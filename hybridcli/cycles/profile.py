@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from hybridcli.arrays import Floats, Ints
 from hybridcli.cycles import sampling
-from hybridcli.cycles.filters import Floats, Ints, cover, end_levels, quantile, spells, thin
+from hybridcli.cycles.filters import cover, end_levels, quantile, spells, thin
 from hybridcli.cycles.idle import out_of_range
 from hybridcli.cycles.ramps import FEW
 from hybridcli.cycles.records import Profile, Signal

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hybridcli.cycles.filters import Floats, Mask
+from hybridcli.arrays import Floats, Mask
 from hybridcli.cycles.settings import Sign
 
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from hybridcli.arrays import Mask
 from hybridcli.cycles import idle
 from hybridcli.cycles.eras import Era
-from hybridcli.cycles.filters import Mask, cover, spells
+from hybridcli.cycles.filters import cover, spells
 from hybridcli.cycles.records import Profile, Signal, Span
 from hybridcli.cycles.settings import MOST_READINGS
 from hybridcli.notes import Note

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from hybridcli.cycles.filters import Floats, quantile, thin
+from hybridcli.arrays import Floats
+from hybridcli.cycles.filters import quantile, thin
 
 
 def spacing(t: Floats) -> tuple[float, float]:

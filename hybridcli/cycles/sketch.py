@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from hybridcli.arrays import Floats
 from hybridcli.cycles import sampling
-from hybridcli.cycles.filters import Floats, cover, quantile
+from hybridcli.cycles.filters import cover, quantile
 from hybridcli.cycles.ramps import FEW, Ramps, find_ramps
 from hybridcli.cycles.records import Profile, Signal
 from hybridcli.cycles.settings import Sign

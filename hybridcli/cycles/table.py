@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from hybridcli.cycles.filters import Floats, Ints
+from hybridcli.arrays import Floats, Ints
 from hybridcli.cycles.idle import out_of_range
 from hybridcli.cycles.records import Profile, Signal, Span
 

@@ -7,10 +7,10 @@ from statistics import median
 
 import numpy as np
 
+from hybridcli.arrays import Floats
 from hybridcli.detection.findings import Change
 from hybridcli.detection.records import Cycle
 from hybridcli.detection.series import HORIZON, Series
-from hybridcli.models.result import Floats
 
 _WINDOW = 5
 _LEAST_FLOW_CHANGE = 0.005

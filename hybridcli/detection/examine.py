@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from hybridcli.arrays import Floats
 from hybridcli.cycles.plant import Plant
 from hybridcli.detection import running
 from hybridcli.detection.causes import Causes
@@ -13,7 +14,6 @@ from hybridcli.detection.records import Cycle, Trace
 from hybridcli.detection.series import Outcome, as_series
 from hybridcli.detection.settings import DetectSettings
 from hybridcli.detection.wording import span
-from hybridcli.models.result import Floats
 
 _FEWEST_POINTS = 10
 _FEWEST_AT_PAPERS_PLANT = 20

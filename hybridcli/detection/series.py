@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hybridcli.arrays import Floats
 from hybridcli.cycles.plant import Plant
 from hybridcli.detection.findings import Change
-from hybridcli.models.result import Floats
 
 HORIZON = 20
 """The points that a change of slope takes to show, at the paper's plant."""

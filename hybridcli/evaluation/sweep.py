@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from hybridcli.arrays import Floats
 
 _MULTIPLES = (1 / 3, 1 / 2, 2 / 3, 4 / 3, 5 / 3, 2, 10 / 3, 20 / 3)
 

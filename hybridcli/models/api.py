@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from hybridcli.arrays import Floats
 from hybridcli.errors import SettingError
 from hybridcli.models.methods import load
-from hybridcli.models.result import Fit, Floats, Options, ramps
+from hybridcli.models.result import Fit, Options, ramps
 from hybridcli.models.series import as_readings, as_times, precision, usual_spacing
 
 _FEWEST = 3

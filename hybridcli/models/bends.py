@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from hybridcli.arrays import Floats
 from hybridcli.models.jit import kernel
-from hybridcli.models.result import Floats
 
 _ROUNDING = 16 * float(np.finfo(np.float64).eps)
 

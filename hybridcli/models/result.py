@@ -5,11 +5,9 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from hybridcli.arrays import Floats
 from hybridcli.errors import SettingError
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hybridcli.models.result import Floats
+from hybridcli.arrays import Floats
 
 # Beyond these, sums of squares and cubes of gaps would overflow.
 _LARGEST = 1e100

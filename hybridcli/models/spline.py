@@ -8,8 +8,8 @@ The solve loses about log10(omega) digits on a long series; ``hybrid.sweep`` doe
 
 import numpy as np
 
+from hybridcli.arrays import Floats
 from hybridcli.models.jit import kernel
-from hybridcli.models.result import Floats
 
 
 @kernel()

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
-from hybridcli.models.result import Floats
+from hybridcli.arrays import Floats
 from hybridcli.report import words
 
 Ticks = list[tuple[float, str]]

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from hybridcli.arrays import Floats
 from hybridcli.detection.records import Trace
-from hybridcli.models.result import Floats
 from hybridcli.report import words
 from hybridcli.report.axes import Ticks, time_ticks, value_range
 

@@ -10,9 +10,9 @@ from unicodedata import category
 import numpy as np
 import pandas as pd
 
+from hybridcli.arrays import Floats
 from hybridcli.detection.records import Trace
 from hybridcli.errors import HeadlossError, SettingError
-from hybridcli.models.result import Floats
 from hybridcli.report import layout, words
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from hybridcli.models.result import Floats
+from hybridcli.arrays import Floats
 
 FIGURES = ("hours", "clean_bed", "rise_per_hour")
 FEWEST_FILTERS = 3

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hybridcli.models.result import Floats
+from hybridcli.arrays import Floats
 from hybridcli.report.axes import Ticks, extremes
 from hybridcli.report.markup import Content, Html, join, tag
 

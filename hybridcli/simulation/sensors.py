@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from hybridcli.arrays import Floats
 from hybridcli.simulation.schedule import RAMP, TICKS_PER_DAY, trend
 from hybridcli.simulation.settings import SimulateSettings
 
-Floats = NDArray[np.float64]
 Ticks = NDArray[np.int64]
 
 _READINGS_PER_BLOCK = 250_000

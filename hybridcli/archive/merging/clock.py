@@ -8,7 +8,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from hybridcli.archive.merging.rows import Rows
-from hybridcli.archive.values.ticks import DAY, HOUR, MINUTE, NONE, SECOND, Ints, show
+from hybridcli.archive.values.ticks import DAY, HOUR, MINUTE, NONE, SECOND, show
+from hybridcli.arrays import Ints
 from hybridcli.errors import HeadlossError
 
 _EPOCH = date(1970, 1, 1)

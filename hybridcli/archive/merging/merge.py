@@ -8,8 +8,8 @@ import numpy as np
 
 from hybridcli.archive.merging.clock import Clock, learn_clock, true_times
 from hybridcli.archive.merging.rows import Rows
-from hybridcli.archive.values.numbers import Floats
-from hybridcli.archive.values.ticks import MINUTE, Ints, show
+from hybridcli.archive.values.ticks import MINUTE, show
+from hybridcli.arrays import Floats, Ints
 from hybridcli.errors import HeadlossError
 
 if TYPE_CHECKING:

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybridcli.archive.values.numbers import Floats
-from hybridcli.archive.values.ticks import Ints
+from hybridcli.arrays import Floats, Ints
 
 
 class Rows(NamedTuple):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hybridcli.archive.values.numbers import Floats
+from hybridcli.arrays import Floats
 
 _LONGEST = 3
 

@@ -15,7 +15,7 @@ from hybridcli.archive.language.names import (
     tokens,
 )
 from hybridcli.archive.tables.roles import Channel, Context, choose, two_candidates
-from hybridcli.archive.values.numbers import Floats
+from hybridcli.arrays import Floats
 
 
 def assign(

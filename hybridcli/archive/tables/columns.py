@@ -11,8 +11,9 @@ from hybridcli.archive.files import matches
 from hybridcli.archive.language.names import Name, read_name
 from hybridcli.archive.tables.measures import split_measures, unit_in_cells
 from hybridcli.archive.values.arrays import distinct
-from hybridcli.archive.values.numbers import Floats, NumberReader, is_number
+from hybridcli.archive.values.numbers import NumberReader, is_number
 from hybridcli.archive.values.spellings import kind_of_time
+from hybridcli.arrays import Floats
 
 _SAMPLE = 24
 

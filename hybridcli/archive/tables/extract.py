@@ -7,7 +7,6 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hybridcli.archive.containers.table import Batch
 from hybridcli.archive.language.names import listed, read_name
@@ -21,11 +20,10 @@ from hybridcli.archive.tables.relevance import no_headloss
 from hybridcli.archive.tables.roles import Channel, Context
 from hybridcli.archive.tables.shapes import SHAPES
 from hybridcli.archive.tables.stamps import TimeColumns
-from hybridcli.archive.values.numbers import Floats, is_sentinel
-from hybridcli.archive.values.ticks import NONE, Ints, Stamps
+from hybridcli.archive.values.numbers import is_sentinel
+from hybridcli.archive.values.ticks import NONE, Stamps
+from hybridcli.arrays import Floats, Ints, Mask
 from hybridcli.errors import HeadlossError
-
-Mask = NDArray[np.bool_]
 
 
 class Piece(NamedTuple):

@@ -13,7 +13,7 @@ from hybridcli.archive.language.names import family, phrases, squash, tokens
 from hybridcli.archive.tables.columns import Column
 from hybridcli.archive.tables.learned import Learned
 from hybridcli.archive.values.arrays import distinct
-from hybridcli.archive.values.numbers import Floats
+from hybridcli.arrays import Floats
 from hybridcli.errors import HeadlossError
 
 _OPC = "192"

@@ -13,7 +13,7 @@ from hybridcli.archive.tables.flags import Quality
 from hybridcli.archive.tables.roles import Channel
 from hybridcli.archive.tables.stamps import TimeColumns
 from hybridcli.archive.values.arrays import distinct
-from hybridcli.archive.values.ticks import Ints
+from hybridcli.arrays import Ints
 
 Key = tuple[str, ...]
 """The cells that say whose a row is. Empty in a wide table."""

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from hybridcli.archive.containers.table import Batch, Table
 from hybridcli.archive.tables.layout import Layout
-from hybridcli.archive.values.ticks import Ints
+from hybridcli.arrays import Ints
 from hybridcli.errors import HeadlossError
 
 

@@ -19,7 +19,8 @@ from hybridcli.archive.settings import ReadSettings
 from hybridcli.archive.tables.columns import is_called
 from hybridcli.archive.tables.learned import Learned
 from hybridcli.archive.tables.sawtooth import fall_together, is_sawtooth
-from hybridcli.archive.values.numbers import Floats, NumberReader
+from hybridcli.archive.values.numbers import NumberReader
+from hybridcli.arrays import Floats
 from hybridcli.errors import HeadlossError
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hybridcli.archive.values.numbers import Floats
+from hybridcli.arrays import Floats
 
 
 def is_sawtooth(values: Floats) -> bool:

@@ -14,7 +14,8 @@ from hybridcli.archive.tables.columns import Column
 from hybridcli.archive.tables.keys import names_filter
 from hybridcli.archive.tables.layout import Key, Layout, Series, check_series, groups
 from hybridcli.archive.tables.roles import Channel, choose, stated_quantity, two_candidates
-from hybridcli.archive.values.numbers import Floats, is_sentinel
+from hybridcli.archive.values.numbers import is_sentinel
+from hybridcli.arrays import Floats
 
 _SAMPLE_VALUES = 4_000_000
 

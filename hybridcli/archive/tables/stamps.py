@@ -16,7 +16,8 @@ from hybridcli.archive.values import times
 from hybridcli.archive.values.arrays import distinct
 from hybridcli.archive.values.dates import day_in_name, order_of_log
 from hybridcli.archive.values.numbers import NumberReader
-from hybridcli.archive.values.ticks import DAY, HOUR, MINUTE, NONE, SECOND, Ints, Stamps
+from hybridcli.archive.values.ticks import DAY, HOUR, MINUTE, NONE, SECOND, Stamps
+from hybridcli.arrays import Ints
 from hybridcli.errors import HeadlossError
 
 _SIZES = {"hour": HOUR, "minute": MINUTE, "second": SECOND, "millisecond": 1000}

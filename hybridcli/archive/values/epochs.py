@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hybridcli.archive.values.ticks import DAY, MINUTE, NONE, SECOND, Ints, Stamps
+from hybridcli.archive.values.ticks import DAY, MINUTE, NONE, SECOND, Stamps
+from hybridcli.arrays import Ints
 
 _COUNTS = (  # (least, most, microseconds per count, count at 1970). The ranges do not meet.
     (2.6e4, 1.1e5, DAY, 25569),  # a spreadsheet's days

@@ -10,9 +10,8 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from hybridcli.archive.values.arrays import distinct
+from hybridcli.arrays import Floats
 from hybridcli.errors import HeadlossError
-
-Floats = NDArray[np.float64]
 
 SENTINELS = np.array(
     [sign * value for value in (999, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 9999.99, 99999,

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from hybridcli.archive.values.arrays import distinct
 from hybridcli.archive.values.dates import read_date
-from hybridcli.archive.values.ticks import DAY, HOUR, MINUTE, NONE, SECOND, Ints, Stamps
+from hybridcli.archive.values.ticks import DAY, HOUR, MINUTE, NONE, SECOND, Stamps
+from hybridcli.arrays import Ints
 
 _STAMP = (
     r"(?i)^(?P<date>.*?)(?:^|[\sT_,;@:/-]+|(?P<early>\s*(?:上午|下午|午前|午後|오전|오후)\s*))"

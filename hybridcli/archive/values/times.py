@@ -12,7 +12,8 @@ from hybridcli.archive.values.arrays import distinct
 from hybridcli.archive.values.dates import AmbiguousDates as AmbiguousDates
 from hybridcli.archive.values.epochs import read_counts, read_days
 from hybridcli.archive.values.spellings import kind_of_time, split_clocks, split_stamps, time_of_day
-from hybridcli.archive.values.ticks import DAY, HOUR, MINUTE, NONE, Ints, Stamps
+from hybridcli.archive.values.ticks import DAY, HOUR, MINUTE, NONE, Stamps
+from hybridcli.arrays import Ints
 
 _SPAN = [np.datetime64(str(y), "us").astype(np.int64) for y in (dates.YEARS[0], dates.YEARS.stop)]
 

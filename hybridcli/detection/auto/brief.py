@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from hybridcli.arrays import Floats
 from hybridcli.detection.series import Series
 from hybridcli.models.jit import kernel
-from hybridcli.models.result import Floats
 
 _STANDS_OUT = 5.0
 _BELONGS = 2.5

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybridcli.arrays import Floats, Ints
 from hybridcli.models.auto.kalman import SLOPE, SPIKE, VAGUE
 from hybridcli.models.auto.rounding import resolution
 from hybridcli.models.auto.search import search
-from hybridcli.models.auto.tableau import Ints
-from hybridcli.models.result import Fit, Floats, Options, ramps
+from hybridcli.models.result import Fit, Options, ramps
 
 Z95 = 1.96
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from hybridcli.models.result import Floats
+from hybridcli.arrays import Floats
 
 STEP, SPIKE, SLOPE = 0, 1, 2
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from hybridcli.arrays import Floats
 from hybridcli.models.jit import kernel
-from hybridcli.models.result import Floats
 
 
 @kernel()

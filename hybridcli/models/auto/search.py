@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
+from hybridcli.arrays import Floats
 from hybridcli.models.auto import kalman, tableau
 from hybridcli.models.auto.kalman import (
     SHAPES,
@@ -37,7 +38,6 @@ from hybridcli.models.auto.tableau import (
 )
 from hybridcli.models.checksum import checksum
 from hybridcli.models.jit import kernel
-from hybridcli.models.result import Floats
 
 Found = tuple[Ints, Floats, Floats, Floats, Floats, float, float, tuple[int, ...]]
 """The columns, beta, its covariance, the trend, X beta, sigma, edf and V."""

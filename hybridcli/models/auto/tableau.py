@@ -6,12 +6,9 @@ Lengths and products are under V^-1. The first column is the parabola, and never
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from hybridcli.arrays import Floats, Ints
 from hybridcli.models.auto.kalman import SLOPE, SPIKE, STEP, part
-from hybridcli.models.result import Floats
-
-Ints = NDArray[np.int64]
 
 _COLLINEAR = 1e-8
 _FARTHEST_MOVE = 20

@@ -8,8 +8,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from hybridcli.arrays import Floats
 from hybridcli.models.jit import kernel
-from hybridcli.models.result import Floats
 
 Alarms = NDArray[np.bool_]
 

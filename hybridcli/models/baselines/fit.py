@@ -8,11 +8,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from hybridcli.arrays import Floats
 from hybridcli.models.baselines.charts import Alarms, cusum, ewma, pelt
 from hybridcli.models.baselines.gcv import gcv_residuals
 from hybridcli.models.bends import standard_bends
 from hybridcli.models.jit import kernel
-from hybridcli.models.result import Fit, Floats, Options
+from hybridcli.models.result import Fit, Options
 
 _MOVING_RANGE = 1.128  # The mean distance between two standard normals.
 _REACH = 4  # How many readings an alarm may lie from the jump that raised it.

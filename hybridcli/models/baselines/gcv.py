@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from hybridcli.arrays import Floats
 from hybridcli.models import spline
 from hybridcli.models.checksum import checksum
 from hybridcli.models.jit import kernel
-from hybridcli.models.result import Floats
 from hybridcli.models.spline import factor, solve, trace
 
 _LOWEST = -6  # As a power of two. Here the spline all but passes through the readings.

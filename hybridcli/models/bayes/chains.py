@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from hybridcli.arrays import Floats
 from hybridcli.models import lanes
 from hybridcli.models.bayes import marginal, state, variates
 from hybridcli.models.bayes import sweep as bayes_sweep
@@ -15,7 +16,6 @@ from hybridcli.models.bayes.tally import Histograms, accumulate, count
 from hybridcli.models.checksum import checksum
 from hybridcli.models.jit import kernel
 from hybridcli.models.lanes import LANES, load, splat, store
-from hybridcli.models.result import Floats
 
 BATCHES = 8
 """A run is cut into so many batches, whose means give the effective sample size."""

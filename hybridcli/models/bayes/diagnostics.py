@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybridcli.arrays import Floats
 from hybridcli.models.jit import kernel
-from hybridcli.models.result import Floats
 
 RHAT_LIMIT = 1.05
 ESS_LIMIT = 100.0

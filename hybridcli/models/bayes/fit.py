@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hybridcli.arrays import Floats
 from hybridcli.errors import SettingError
 from hybridcli.models.bayes.chains import BATCHES, lay_out, run
 from hybridcli.models.bayes.diagnostics import ESS_LIMIT, RHAT_LIMIT, Summary, summarise
@@ -19,7 +20,7 @@ from hybridcli.models.bayes.state import LAM2_RATE, LAM2_SHAPE, Chains, Series
 from hybridcli.models.bayes.tally import Histograms, histograms, quantile
 from hybridcli.models.bends import standard_bends
 from hybridcli.models.lanes import LANES
-from hybridcli.models.result import Fit, Floats, Options
+from hybridcli.models.result import Fit, Options
 
 PHI2_SCALE = 5e-5
 MOST_DOUBLINGS = 3

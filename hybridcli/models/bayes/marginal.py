@@ -2,6 +2,7 @@
 
 import math
 
+from hybridcli.arrays import Floats
 from hybridcli.models.bayes.state import (
     LAM2_RATE,
     LAM2_SHAPE,
@@ -18,7 +19,6 @@ from hybridcli.models.bayes.variates import (
 )
 from hybridcli.models.jit import inlined
 from hybridcli.models.lanes import LANES, Lanes, if_less, load, splat, store
-from hybridcli.models.result import Floats
 
 _ACCEPTANCE = 0.44  # The best rate for a random walk in one dimension.
 _LONGEST_MOVE = 4.0

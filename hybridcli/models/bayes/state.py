@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybridcli.arrays import Floats
 from hybridcli.models.bayes.variates import (
     Singles,
     Stream,
 )
 from hybridcli.models.jit import inlined
 from hybridcli.models.lanes import LANES
-from hybridcli.models.result import Floats
 
 LAM2_SHAPE, LAM2_RATE = 10.0, 1.0
 PHI2_SHAPE = 2.0

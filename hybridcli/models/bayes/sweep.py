@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from hybridcli.arrays import Floats
 from hybridcli.models.bayes.marginal import move_variances
 from hybridcli.models.bayes.state import (
     LAM2_RATE,
@@ -19,7 +20,6 @@ from hybridcli.models.bayes.variates import (
 )
 from hybridcli.models.jit import inlined
 from hybridcli.models.lanes import LANES, Lanes, if_less, load, splat, store
-from hybridcli.models.result import Floats
 
 
 @inlined

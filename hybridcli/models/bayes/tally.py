@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hybridcli.arrays import Floats
 from hybridcli.models.jit import inlined, kernel
 from hybridcli.models.lanes import LANES, if_less, load, splat, store
-from hybridcli.models.result import Floats
 
 BINS = 64
 _WIDTH = 3.0  # In standard deviations: half of the bins lie within this of the centre.

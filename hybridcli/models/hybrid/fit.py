@@ -2,9 +2,10 @@
 
 import math
 
+from hybridcli.arrays import Floats
 from hybridcli.models.hybrid.grid import AICC, ELBOW, Grid, best_on_grid
 from hybridcli.models.hybrid.slopes import find_slopes
-from hybridcli.models.result import Fit, Floats, Options, ramps
+from hybridcli.models.result import Fit, Options, ramps
 
 
 def fit_aicc(y: Floats, t: Floats, options: Options) -> Fit:

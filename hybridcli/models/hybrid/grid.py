@@ -5,8 +5,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from hybridcli.arrays import Floats
 from hybridcli.models.hybrid.lasso import Solution, search
-from hybridcli.models.result import Floats, Options
+from hybridcli.models.result import Options
 
 
 @dataclass(frozen=True)

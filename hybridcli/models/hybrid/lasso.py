@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numba.extending import register_jitable
 
+from hybridcli.arrays import Floats
 from hybridcli.models import lanes
 from hybridcli.models.checksum import checksum
 from hybridcli.models.hybrid import signs, sweep
@@ -37,7 +38,6 @@ from hybridcli.models.hybrid.sweep import (
 )
 from hybridcli.models.jit import inlined, kernel
 from hybridcli.models.lanes import LANES, load, store
-from hybridcli.models.result import Floats
 
 
 class Solution(NamedTuple):

@@ -4,6 +4,7 @@ The signs are optimal when every held coefficient has its sign, and no other's p
 Until then the faults are mended and the sweep repeated, so there is no tolerance to tune.
 """
 
+from hybridcli.arrays import Floats
 from hybridcli.models.hybrid.sweep import (
     BEND,
     BEND_PULL,
@@ -17,7 +18,6 @@ from hybridcli.models.hybrid.sweep import (
 )
 from hybridcli.models.jit import inlined
 from hybridcli.models.lanes import LANES, Lanes, if_less, splat, store
-from hybridcli.models.result import Floats
 
 # The rows of a lane's state. PEAK is the largest pull.
 TRACE, SSE, HELD, FAULTS, PEAK = range(5)

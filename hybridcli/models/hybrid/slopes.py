@@ -13,9 +13,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from hybridcli.arrays import Floats
 from hybridcli.models.hybrid.grid import AICC, SLOPES, best_on_grid
 from hybridcli.models.hybrid.lasso import aicc
-from hybridcli.models.result import Floats, Options, ramps
+from hybridcli.models.result import Options, ramps
 
 
 def find_slopes(y: Floats, t: Floats, options: Options) -> Floats:

@@ -10,9 +10,9 @@ omega, and ``q`` is 1/omega. ``limit`` is lam/2. A *bend* is a change of slope.
 
 import numpy as np
 
+from hybridcli.arrays import Floats
 from hybridcli.models.jit import inlined
 from hybridcli.models.lanes import LANES, Lanes, if_less, load, splat, store
-from hybridcli.models.result import Floats
 
 # The table has a row for each reading, and a spare. The way out leaves there the cost
 # z'Jz/2 - b'z of arriving in state z. The way back writes the solution over it: the step and the

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from hybridcli.arrays import Floats
 from hybridcli.detection.wording import counted
-from hybridcli.models.result import Floats
 from hybridcli.report import words
 from hybridcli.report.axes import value_range, value_ticks
 from hybridcli.report.markup import Content, Html, aside, join, name, section, table, tag

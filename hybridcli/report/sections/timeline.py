@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from hybridcli.arrays import Floats
 from hybridcli.detection.wording import counted
-from hybridcli.models.result import Floats
 from hybridcli.report.markup import Html, aside, name, section, tag
 from hybridcli.report.svg import GRID, SYMBOLS, Frame, legend, panel, percent, stretched
 from hybridcli.report.view import View

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hybridcli.models.result import Floats
+from hybridcli.arrays import Floats
 
 _MOST_STEPS = 500
 

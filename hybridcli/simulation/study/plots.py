@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, PercentFormatter
 
-from hybridcli.models.result import Floats
+from hybridcli.arrays import Floats
 from hybridcli.simulation.study.trends import X, complexity
 from hybridcli.simulation.study.trials import METHODS, NOISES, SIZES, WINDOW
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 
+from hybridcli.arrays import Floats
 from hybridcli.errors import HeadlossError, SettingError
-from hybridcli.models.result import Floats
 from hybridcli.simulation.study import tables as study_tables
 from hybridcli.simulation.study.trends import make_trends
 from hybridcli.simulation.study.trials import conditions, run_condition

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hybridcli.models.result import Floats
+from hybridcli.arrays import Floats
 
 READINGS = 100
 X = np.arange(1.0, READINGS + 1)

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from hybridcli.arrays import Floats
 from hybridcli.models.methods import load
-from hybridcli.models.result import Floats, Options
+from hybridcli.models.result import Options
 from hybridcli.simulation.study.trends import READINGS, X
 
 METHODS = ("aicc", "elbow", "cusum", "ewma", "pelt")
