@@ -8,13 +8,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from hybridcli.errors import HeadlossError
+from hybridcli.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from hybridcli.api import detect, evaluate, read_archive, separate
     from hybridcli.models.api import fit
     from hybridcli.models.result import Fit
 
-__version__ = "0.1.0"
 __all__ = ["Fit", "HeadlossError", "detect", "evaluate", "fit", "read_archive", "separate"]
 
 _HOMES = {"fit": "models.api", "Fit": "models.result"}

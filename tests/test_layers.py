@@ -4,9 +4,9 @@ from pathlib import Path
 import hybridcli
 
 PACKAGE = Path(hybridcli.__file__).parent
-BASE = ["arrays", "errors", "notes", "setting", "spreadsheet"]
-STAGES = ["archive", "models", "cycles", "hydraulics", "detection", "health", "evaluation"]
-STAGES += ["results", "report"]
+BASE = ["arrays", "errors", "notes", "setting", "spreadsheet", "version"]
+STAGES = ["archive", "models", "cycles", "hydraulics", "detection", "diagnosis", "health"]
+STAGES += ["evaluation", "results", "alerts", "report"]
 ORDER = [*BASE, *STAGES, "simulation", "pipeline", "api", "cli", "__init__", "__main__"]
 
 

@@ -9,10 +9,10 @@ from typing import Any, NoReturn
 
 import click
 
-from hybridcli import __version__
 from hybridcli.cli import analyse, look, make
 from hybridcli.cli.console import Console
 from hybridcli.cli.process import tune
+from hybridcli.version import __version__
 
 
 class _Headloss(click.Group):

@@ -42,6 +42,10 @@ def update_cycles(job: Job, request: ArchiveRequest, basis: str) -> None:
         _note_afresh(job, f"the unit is now {archive.unit or 'not stated'}", warning=True)
         kept = None
 
+    if kept and any(
+        one["profile"].keys() != asdict(Profile()).keys() for one in kept["filters"].values()
+    ):
+        kept["filters"] = {}
     splits = _split_all(job, archive, request.cycles, kept["filters"] if kept else {})
     cycles = pd.concat([one.cycles for one in splits.values()], ignore_index=True)
     learned = [Profile(**one.state["profile"]) for one in splits.values()]
@@ -49,7 +53,9 @@ def update_cycles(job: Job, request: ArchiveRequest, basis: str) -> None:
     cycles = plants.classify(cycles, plant)
 
     filters = {name: one.state for name, one in splits.items()}
-    results.publish("cycles.csv", to_csv(cycles.drop(columns=["first", "last"])))
+    results.publish(
+        "cycles.csv", to_csv(cycles.drop(columns=["first", "last", "pauses"], errors="ignore"))
+    )
     results.state["separation"] = Separation(
         basis=basis,
         content=basis_of({name: one["basis"] for name, one in filters.items()}, plant),

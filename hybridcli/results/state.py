@@ -9,7 +9,7 @@ import json
 from dataclasses import asdict, is_dataclass
 from typing import Any, NotRequired, TypedDict
 
-from hybridcli import __version__
+from hybridcli.version import code_digest
 
 Json = dict[str, Any]
 
@@ -109,6 +109,8 @@ class State(TypedDict):
     detections: dict[str, Detection]
     scoring: NotRequired[Scoring]
     reports: dict[str, Report]
+    health: NotRequired[Json]
+    alerts: NotRequired[Json]
     told: Told
     published: dict[str, int]
     """The files written for the user, with their sizes."""
@@ -124,6 +126,8 @@ def tables_in_use(state: State) -> set[str]:
     for found in state["detections"].values():
         names |= {found["fits"]["fits"], found["fits"]["changes"]}
         names |= {found["verdicts"], found["events"]}
+    for section in (state.get("health", {}), state.get("alerts", {})):
+        names |= set(section.get("tables", {}).values())
     if separation := state.get("separation"):
         names |= {separation["table"], *separation["stored"]}
         names |= {kept["table"] for kept in separation["filters"].values()}
@@ -131,7 +135,7 @@ def tables_in_use(state: State) -> set[str]:
 
 
 def basis_of(*parts: Any) -> str:
-    """A digest of JSON values and settings. The release is in it, so an upgrade redoes work."""
+    """A digest of JSON values and settings. The code is in it, so an upgrade redoes work."""
     plain = [asdict(p) if is_dataclass(p) and not isinstance(p, type) else p for p in parts]
-    text = json.dumps([__version__, *plain], sort_keys=True, default=str)
+    text = json.dumps([code_digest(), *plain], sort_keys=True, default=str)
     return hashlib.blake2b(text.encode(), digest_size=12).hexdigest()
