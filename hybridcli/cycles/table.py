@@ -8,6 +8,9 @@ from hybridcli.arrays import Floats, Ints
 from hybridcli.cycles.idle import out_of_range
 from hybridcli.cycles.records import Profile, Signal, Span
 
+INTERNAL = ["first", "last", "pauses"]
+"""Columns that point into the readings, and are kept out of ``cycles.csv``."""
+
 _SAMPLES = 9
 
 
@@ -32,8 +35,10 @@ def tabulate(
             "clean_bed": clean_bed,
             "terminal": terminal,
             "rise_per_hour": (terminal - clean_bed) / hours,
+            "service_hours": hours,
             "first": first,
             "last": last,
+            "pauses": pd.Series([[] for _ in spans], dtype=object),
         }
     )
 
