@@ -1,0 +1,1 @@
+"""Cycles over months -> each filter's condition, its turbidity and its next backwash."""
