@@ -4,7 +4,6 @@ from base64 import b64encode
 from hashlib import sha256
 from importlib.resources import files
 
-from hybridcli import __version__
 from hybridcli.report import words
 from hybridcli.report.data import ReportData
 from hybridcli.report.markup import Content, Html, name, section, tag
@@ -16,6 +15,7 @@ from hybridcli.report.sections.scores import scores
 from hybridcli.report.sections.summary import headline, summary
 from hybridcli.report.sections.timeline import timeline
 from hybridcli.report.view import prepare
+from hybridcli.version import __version__
 
 _STYLES = ("page.css", "charts.css", "phone.css", "print.css")
 _SCRIPTS = ("key.js", "list.js", "review.js")
