@@ -1,4 +1,4 @@
-"""A simulated plant like the paper's: its readings, its true cycles and its key."""
+"""A simulated plant: its readings, its true cycles and its key."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hybridcli.simulation.anomalies import disturb
+from hybridcli.simulation.physical import tables
 from hybridcli.simulation.schedule import TICKS_PER_DAY, clock, schedule
 from hybridcli.simulation.sensors import read_sensors
 from hybridcli.simulation.settings import SimulateSettings
@@ -15,15 +16,23 @@ from hybridcli.simulation.settings import SimulateSettings
 @dataclass(frozen=True)
 class SimulatedPlant:
     readings: pd.DataFrame
-    """``timestamp, filter, headloss, flow``, in time order with the filters interleaved."""
+    """``timestamp, filter, headloss, flow``, in time order with the filters interleaved.
+
+    A plant made from physics has a column for each tag instead.
+    """
     truth: pd.DataFrame
     """A row for each cycle. ``start`` and ``end`` leave out the flow ramps."""
     key: pd.DataFrame
     """``filter, timestamp`` of each anomaly, as an engineer would list them."""
+    ailing: pd.DataFrame | None = None
+    """``filter, ailment, since``, for a plant made from physics."""
 
 
 def simulate_plant(settings: SimulateSettings) -> SimulatedPlant:
     """The whole plant in memory."""
+    if settings.control != "paper":
+        readings, truth, ailing = tables.simulate(settings)
+        return SimulatedPlant(readings, truth, _key(truth), ailing)
     blocks, truth, key = stream_plant(settings)
     readings = pd.concat(blocks, ignore_index=True).astype({"filter": str})
     return SimulatedPlant(readings, truth, key)
@@ -32,11 +41,10 @@ def simulate_plant(settings: SimulateSettings) -> SimulatedPlant:
 def stream_plant(
     settings: SimulateSettings,
 ) -> tuple[Iterator[pd.DataFrame], pd.DataFrame, pd.DataFrame]:
-    """The readings in blocks that are made on demand, then the truth and the key."""
+    """A plant like the paper's: blocks of readings made on demand, the truth and the key."""
     timetable, anomalies, sensors = np.random.default_rng(settings.seed).spawn(3)
     cycles = disturb(schedule(settings, timetable), settings.anomaly_rate, anomalies)
-    width = max(2, len(str(settings.filters)))
-    names = pd.Index([f"F{number + 1:0{width}}" for number in range(settings.filters)])
+    names = pd.Index(settings.names())
     blocks = (
         pd.DataFrame(
             {
@@ -49,8 +57,12 @@ def stream_plant(
         for ticks, headloss, flow in read_sensors(cycles, settings, sensors)
     )
     truth = _truth(cycles, names, settings)
+    return blocks, truth, _key(truth)
+
+
+def _key(truth: pd.DataFrame) -> pd.DataFrame:
     key = truth.loc[truth["anomalous"] == 1, ["filter", "event_time"]]
-    return blocks, truth, key.rename(columns={"event_time": "timestamp"}).reset_index(drop=True)
+    return key.rename(columns={"event_time": "timestamp"}).reset_index(drop=True)
 
 
 def _truth(cycles: pd.DataFrame, names: pd.Index, settings: SimulateSettings) -> pd.DataFrame:
