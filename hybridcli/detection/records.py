@@ -35,3 +35,5 @@ class Trace:
     flow: NDArray[np.float64] | None = None
     low: NDArray[np.float64] | None = None
     high: NDArray[np.float64] | None = None
+    logged: NDArray[np.float64] | None = None
+    """The headloss as logged, if ``headloss`` is not that. ``headloss`` is NaN in a pause."""
