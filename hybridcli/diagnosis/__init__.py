@@ -1,0 +1,1 @@
+"""Events and the evidence around them -> what each looks like, and what to check."""

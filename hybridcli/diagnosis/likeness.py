@@ -1,0 +1,44 @@
+"""Names what each flagging event looks like. It is a suggestion, and may be none."""
+
+import numpy as np
+import pandas as pd
+
+from hybridcli.diagnosis.names import CHECKS
+
+# Ripening and the raw water move turbidity by less than this from one hour to the next.
+_TURBID = 1.5
+# Without a meter: the rise in the others' headloss that shows them taking up this one's flow.
+_TAKEN_UP = 0.01
+
+
+def diagnose(events: pd.DataFrame, evidence: pd.DataFrame, filters: int) -> pd.DataFrame:
+    """``events`` with ``looks_like``, and with ``check``, a sentence on what to check.
+
+    Args:
+        events: The rows of ``events.csv``.
+        evidence: A row for each, with ``returned``, ``own_flow_move``, ``plant_flow_move`` and
+            ``turbidity_ratio``. The last three are NaN where the archive does not tell.
+        filters: How many the plant has. One filter's flow cannot be told from the plant's.
+    """
+    kind, fell = events["kind"], events["size"] < 0
+    metered, by_flow = evidence["own_flow_move"].notna(), events["cause"] == "flow"
+    turbid, returned = evidence["turbidity_ratio"] > _TURBID, evidence["returned"]
+    alike = events.groupby(["incident", fell])["filter"].transform("nunique")
+    taken_up = fell & ~metered & (evidence["plant_flow_move"] > _TAKEN_UP)
+    readings = [  # The first that holds is the answer.
+        (kind == "sawtooth", ""),
+        ((events["incident"] != "") & (alike > 1), "plant"),
+        (by_flow, "valve" if filters > 1 else ""),
+        (kind == "slope", np.where(fell, "", "clogging")),
+        (turbid, np.where(fell, "breakthrough", "")),
+        (kind == "spike", "instrument"),
+        (returned & taken_up, "valve"),
+        (returned & (metered | ~fell), "instrument"),
+        (fell & ~returned & (events["cause"] == ""), "breakthrough"),
+    ]
+    holds, names = zip(*readings, strict=True)
+    looks_like = np.select([case.to_numpy(bool) for case in holds], list(names), "")
+    return events.assign(
+        looks_like=pd.Series(looks_like, events.index, dtype="str"),
+        check=pd.Series([CHECKS.get(name, "") for name in looks_like], events.index, dtype="str"),
+    )
