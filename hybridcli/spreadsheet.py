@@ -2,15 +2,21 @@
 
 import re
 
-# Apostrophes are part of the pattern, so that guarding can always be undone.
-_FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*[=+\-@])")
+# Where the list separator is a semicolon, a spreadsheet starts a new cell after each one, and
+# after a tab or a line break, whatever our quotes say. Apostrophes are part of the patterns, so
+# that guarding can always be undone. report/assets/key.js has the same rule.
+_CELL_START = r"(?:^|(?<=[;\t\r\n]))"
+_FORMULA = r"""(?=['"\s]*[=+\-@])"""
+_CONTROL = r"(?='*[\t\r\n])"
+_UNGUARDED = re.compile(f"{_CELL_START}{_FORMULA}|^{_CONTROL}")
+_GUARDED = re.compile(f"{_CELL_START}'{_FORMULA}|^'{_CONTROL}")
 
 
 def guard(text: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    return "'" + text if _FORMULA.match(text) else text
+    """Put an apostrophe before each part of ``text`` that a spreadsheet would run as a formula."""
+    return _UNGUARDED.sub("'", text)
 
 
 def unguard(text: str) -> str:
     """The inverse of :func:`guard`."""
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+    return _GUARDED.sub("", text)
