@@ -1,14 +1,17 @@
 """The key, the cycles and each method's verdicts -> confusion matrices."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from pathlib import PurePath
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from hybridcli.errors import HeadlossError
+from hybridcli.evaluation.agreement import Claim, settle
+from hybridcli.evaluation.filters import Tags
 from hybridcli.evaluation.key import Key
 from hybridcli.evaluation.matching import Match, match_key
 from hybridcli.evaluation.score import Score
@@ -16,7 +19,7 @@ from hybridcli.evaluation.score import Score
 _FIGURES = ("tp", "fn", "fp", "tn", "recall", "precision", "false_alarms_per_100")
 
 
-class Problem(NamedTuple):
+class UnusedRow(NamedTuple):
     """A row of the key that could not be used."""
 
     row: int
@@ -33,7 +36,7 @@ class RowCounts:
     ambiguous: int = 0
     """Rows that match several cycles."""
     unclear: int = 0
-    """Rows whose label cannot be read, or is contradicted by another row."""
+    """Rows whose label cannot be read, or is contradicted or overruled by another row."""
     outside: int = 0
     """Rows that lie outside the period being scored."""
 
@@ -41,7 +44,7 @@ class RowCounts:
 @dataclass(frozen=True)
 class Evaluation:
     scores: dict[str, Score]
-    problems: tuple[Problem, ...]
+    problems: tuple[UnusedRow, ...]
     labels: "pd.Series[bool]"
     """Whether each scored cycle is anomalous, by ``cycle_id``."""
     rows: RowCounts
@@ -57,29 +60,37 @@ class Evaluation:
 
 
 def evaluate(
-    key: Key,
+    keys: Key | Sequence[Key],
     cycles: pd.DataFrame,
     verdicts: Mapping[str, pd.DataFrame],
     *,
     start: datetime | None = None,
     end: datetime | None = None,
+    tags: Tags | None = None,
 ) -> Evaluation:
-    """Score every method on the cycles that begin from ``start`` to ``end``.
+    """Score each method's ``verdicts`` on the ``cycles`` that begin from ``start`` to ``end``.
 
-    A cycle is normal unless the key says otherwise. One whose label is unclear is not scored.
+    A cycle is normal unless a key says otherwise. One whose label is unclear is not scored. Where
+    ``keys`` disagree the later one wins. They may name a filter by one of its ``tags``.
     """
     cycles = cycles.astype({"start": "datetime64[us]", "end": "datetime64[us]"})
     low, high = pd.Timestamp(start or datetime.min), pd.Timestamp(end or datetime.max)
     scored = pd.Index(cycles.loc[cycles["start"].between(low, high), "cycle_id"])
     if scored.empty:
         raise HeadlossError(_nothing_to_score(cycles))
-    matches = match_key(key, cycles)
-    inside = [match for match in matches if _concerns(match, scored, low, high)]
-    said = _rows_by_cycle(inside)
-    fates = [_fate(match, said) for match in inside]
+    keys = [keys] if isinstance(keys, Key) else keys
+    names = _names(keys)
+    rows = [
+        [Claim(match, rank, names[rank]) for match in row if _concerns(match, scored, low, high)]
+        for rank, key in enumerate(keys)
+        for row in match_key(key, cycles, tags or {})
+    ]
+    inside = [row for row in rows if row]
+    said, objections = settle([claim for row in inside for claim in row])
+    fates = [_fate(row, objections) for row in inside]
     problems = tuple(
-        Problem(match.entry.row, match.entry.text, why)
-        for match, (_, why) in zip(inside, fates, strict=True)
+        UnusedRow(first.match.entry.row, first.text, why)
+        for (first, *_), (_, why) in zip(inside, fates, strict=True)
         if why
     )
     labels = _labels(scored, said)
@@ -87,12 +98,16 @@ def evaluate(
         scores={method: _score(labels, table) for method, table in verdicts.items()},
         problems=problems,
         labels=labels,
-        rows=RowCounts(outside=len(matches) - len(inside), **Counter(fate for fate, _ in fates)),
+        rows=RowCounts(outside=len(rows) - len(inside), **Counter(fate for fate, _ in fates)),
     )
 
 
-_Said = Mapping[str, Mapping[bool | None, int]]
-"""For each cycle, the labels that the key gives it, each with a row that does so."""
+def _names(keys: Sequence[Key]) -> list[str]:
+    """What messages call each key: nothing if it is alone, and its file's name if that will do."""
+    if len(keys) == 1:
+        return [""]
+    names = [PurePath(key.source).name for key in keys]
+    return names if len(set(names)) == len(names) else [f"key {n + 1}" for n in range(len(keys))]
 
 
 def _nothing_to_score(cycles: pd.DataFrame) -> str:
@@ -108,31 +123,19 @@ def _concerns(match: Match, scored: pd.Index, low: pd.Timestamp, high: pd.Timest
     return not (pd.Timestamp(match.period.end) < low or pd.Timestamp(match.period.begin) > high)
 
 
-def _rows_by_cycle(matches: Sequence[Match]) -> _Said:
-    said: dict[str, dict[bool | None, int]] = defaultdict(dict)
-    for match in matches:
-        if len(match.cycle_ids) == 1:
-            said[match.cycle_ids[0]].setdefault(match.entry.anomalous, match.entry.row)
-    return said
-
-
-def _fate(match: Match, said: _Said) -> tuple[str, str]:
+def _fate(row: Sequence[Claim], objections: Mapping[Claim, str]) -> tuple[str, str]:
     """The field of ``RowCounts`` that counts this row, and what is wrong with it."""
-    entry = match.entry
-    if len(match.cycle_ids) != 1:
-        return "ambiguous" if match.cycle_ids else "unmatched", match.why
-    if entry.anomalous is None:
-        what = f"the label {entry.label!r} is not understood" if entry.label else "has no label"
-        return "unclear", f"{what}; write yes or no"
-    if rival := said[match.cycle_ids[0]].get(not entry.anomalous):
-        return "unclear", f"contradicts row {rival}, so {match.cycle_ids[0]} is not scored"
-    return "matched", ""
+    lost = [claim.match for claim in row if len(claim.match.cycle_ids) != 1]
+    whys = [match.why for match in lost] + [objections[c] for c in row if c in objections]
+    why = "; ".join(dict.fromkeys(whys))
+    if lost:
+        return "ambiguous" if lost[0].cycle_ids else "unmatched", why
+    return "unclear" if why else "matched", why
 
 
-def _labels(scored: pd.Index, said: _Said) -> "pd.Series[bool]":
-    unclear = [cycle for cycle, labels in said.items() if (True in labels) == (False in labels)]
-    kept = scored[~scored.isin(unclear)]
-    anomalous = [cycle for cycle, labels in said.items() if True in labels]
+def _labels(scored: pd.Index, said: Mapping[str, bool | None]) -> "pd.Series[bool]":
+    kept = scored[~scored.isin([cycle for cycle, label in said.items() if label is None])]
+    anomalous = [cycle for cycle, label in said.items() if label]
     return pd.Series(kept.isin(anomalous), index=kept, name="anomalous")
 
 

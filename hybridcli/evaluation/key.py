@@ -3,16 +3,18 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import pandas as pd
 
 from hybridcli.archive.cells import read_cells
 from hybridcli.errors import HeadlossError
+from hybridcli.evaluation.filters import TypedFilter
 from hybridcli.evaluation.labels import read_labels
-from hybridcli.evaluation.layout import Layout, Rows, find_header, find_layout
-from hybridcli.evaluation.moments import When, is_half, when
-from hybridcli.evaluation.words import words
+from hybridcli.evaluation.layout import KeyColumns, Rows, find_header, find_layout
+from hybridcli.evaluation.moments import When, is_half, split_period, when
+from hybridcli.evaluation.words import DITTO, words
 from hybridcli.spreadsheet import unguard
 
 _MOST_READINGS = 1000
@@ -25,10 +27,12 @@ class Entry:
     row: int
     text: str
     cycle_id: str
-    filter: str
+    filter: TypedFilter
     start: When
     """The start of a period if there is an ``end``, or else a moment inside the cycle."""
     end: When
+    moment: When
+    """The time of the anomaly, where the row gives that as well as a period."""
     anomalous: bool | None
     """None if ``label`` says neither."""
     label: str
@@ -42,7 +46,10 @@ class Key:
 
 
 def read_key(path: str | Path, dayfirst: bool | None = None) -> Key:
-    """Read a CSV file or every sheet of a workbook."""
+    """Read the CSV file, or every sheet of the workbook, at ``path``.
+
+    ``dayfirst`` settles dates such as 05/06/2024 where the key itself does not.
+    """
     return _key(read_cells(Path(path)), str(path), dayfirst)
 
 
@@ -73,19 +80,26 @@ def _key(sheets: Sequence[Rows], source: str, dayfirst: bool | None) -> Key:
 def _read_sheet(sheet: Rows, source: str, place: str) -> list[Entry] | None:
     """None for a sheet that is no key, such as a page of notes."""
     header, body = _table(sheet)
-    rows = list(body.values())
+    rows = _without_dittos(list(body.values()))
     layout = find_layout(header, rows, source)
     if not layout.locates:
         return None
+    _fill_down(rows, layout)
     locating = {i for columns in vars(layout).values() for i in columns}
     rest = [(name, [row[i] for row in rows]) for i, name in enumerate(header) if i not in locating]
     labels = read_labels(rest, source)
     if labels is None and len(rows) > _MOST_READINGS and "headloss" in "".join(words(str(header))):
         raise HeadlossError(f"{source} holds readings. A key lists just the anomalous cycles.")
     return [
-        Entry(number, place + ", ".join(filter(None, row)), *_locate(row, layout), *label)
-        for (number, row), label in zip(
-            body.items(), labels or [(True, "")] * len(rows), strict=True
+        Entry(
+            number,
+            place + ", ".join(filter(None, typed)),
+            *_subject(row, layout),
+            *_times(row, layout),
+            *label,
+        )
+        for (number, typed), row, label in zip(
+            body.items(), rows, labels or [(True, "")] * len(rows), strict=True
         )
     ]
 
@@ -123,19 +137,56 @@ def _is_remark(row: Sequence[str]) -> bool:
     )
 
 
-def _locate(row: Sequence[str], layout: Layout) -> tuple[str, str, When, When]:
-    cycle_id, name = (
-        "".join(row[i] for i in column) for column in (layout.cycle_id, layout.filter)
+def _without_dittos(rows: Rows) -> list[list[str]]:
+    plain = [list(row) for row in rows]
+    for above, row in pairwise(plain):
+        for at, cell in enumerate(row):
+            if cell.casefold().strip("-. ") in DITTO:
+                row[at] = above[at]
+    return plain
+
+
+def _fill_down(rows: list[list[str]], layout: KeyColumns) -> None:
+    """A log gives each day's date once, and a list by filter gives each filter once."""
+    names = [row[i] for row in rows for i in layout.filter if row[i]]
+    # One blank among the filters is more likely an oversight, and is listed as one.
+    by_filter = len(set(names)) == len(names) <= len(rows) - 2
+    for above, row in pairwise(rows):
+        if any(row[i] for i in layout.cycle_id):
+            continue
+        moment = _times(row, layout)[0]
+        if moment.clock and not moment.date:
+            for i in layout.time + layout.start:
+                row[i] = row[i] or when([above[i]]).date
+        if by_filter and str(moment):
+            for i in layout.filter:
+                row[i] = row[i] or above[i]
+
+
+def _subject(row: Sequence[str], layout: KeyColumns) -> tuple[str, TypedFilter]:
+    cycle_id, name, place, part = (
+        " ".join(filter(None, (row[i] for i in columns)))
+        for columns in (layout.cycle_id, layout.filter, layout.place, layout.part)
     )
+    return cycle_id, TypedFilter(name, place, part)
+
+
+def _times(row: Sequence[str], layout: KeyColumns) -> tuple[When, When, When]:
+    """The row's ``start``, ``end`` and ``moment``."""
     time, start, end = (
         when([row[i] for i in columns]) for columns in (layout.time, layout.start, layout.end)
     )
+    cells = [row[i] for i in layout.time]
+    for at, cell in enumerate(cells):
+        if not str(start) and not str(end) and (ends := split_period(cell)):
+            start, end = (when([*cells[:at], text, *cells[at + 1 :]]) for text in ends)
+            time = When()
     # One date may serve for both times of day.
     if start.clock and not start.date:
         start = When(time.date, start.clock)
     if end.clock and not end.date:
         end = When(start.date or time.date, end.clock)
     if start.date and end.date:
-        return cycle_id, name, start, end
+        return start, end, time
     moments = sorted((time, start, end), key=lambda moment: (not moment.date, not moment.clock))
-    return cycle_id, name, moments[0], When()
+    return moments[0], When(), When()

@@ -7,21 +7,26 @@ from dataclasses import dataclass
 from hybridcli.errors import HeadlossError
 from hybridcli.evaluation import words as vocabulary
 from hybridcli.evaluation.moments import CYCLE_ID, is_clock, is_date
+from hybridcli.evaluation.rivals import other_times
 from hybridcli.evaluation.words import header_words
 
 Rows = Sequence[Sequence[str]]
 
 _SAMPLE = 40
 _FILTER_NAME = re.compile(r"f(?:ilter|lt)?[\W_]*\d+\w?", re.IGNORECASE)
-_SUBJECTS = {"cycle", "run", "anomaly"}
+_SUBJECTS = {"cycle", "run"}
+_NOT_LOCATING = vocabulary.COMMENT | {"label"}
+_ASKING = vocabulary.TIME | vocabulary.EVENT | vocabulary.QUESTION
 
 
 @dataclass(frozen=True)
-class Layout:
+class KeyColumns:
     """Column positions. A moment may take two columns: its date and its time of day."""
 
     cycle_id: list[int]
     filter: list[int]
+    place: list[int]
+    part: list[int]
     time: list[int]
     start: list[int]
     end: list[int]
@@ -54,35 +59,36 @@ def find_header(rows: Rows) -> tuple[int | None, int]:
     return None, first
 
 
-def find_layout(header: Sequence[str], rows: Rows, source: str) -> Layout:
+def find_layout(header: Sequence[str], rows: Rows, source: str) -> KeyColumns:
     """Go by the names, and by the cells where no name settles it."""
     roles = [_role(name) for name in header]
-    found = {
-        role: [i for i, given in enumerate(roles) if given == role]
-        for role in Layout.__annotations__
-    }
-    spare = [
-        i
-        for i, name in enumerate(header)
-        if roles[i] is None and vocabulary.COMMENT.isdisjoint(header_words(name))
-    ]
+    cells = [[row[i] for row in rows[:_SAMPLE]] for i in range(len(header))]
+    usable = [i for i, name in enumerate(header) if _NOT_LOCATING.isdisjoint(header_words(name))]
 
-    def holding(test: Callable[[str], object], among: Sequence[int] = spare) -> list[int]:
-        return [i for i in among if _mostly(test, [row[i] for row in rows[:_SAMPLE]])]
+    def holding(test: Callable[[str], object], among: Sequence[int]) -> list[int]:
+        return [i for i in among if _mostly(test, cells[i])]
 
+    dates, clocks = holding(is_date, usable), holding(is_clock, usable)
+    unwanted = other_times(header, roles, {i: cells[i] for i in dates}, clocks, source)
+    usable = [i for i in usable if i not in unwanted]
+    found = {role: [i for i in usable if roles[i] == role] for role in KeyColumns.__annotations__}
+    spare = [i for i in usable if roles[i] is None]
     found["cycle_id"] = (
         holding(CYCLE_ID.fullmatch, found["cycle_id"] + spare) or found["cycle_id"]
     )[:1]
-    dates, clocks = holding(is_date), holding(is_clock)
+    dates, clocks = holding(is_date, spare), holding(is_clock, spare)
     if not (found["time"] or found["start"] or found["end"]):
         found |= _unnamed_moments(header, dates, clocks, bool(found["cycle_id"]), source)
     elif len(dates) == 1 and holding(is_clock, found["time"]) == found["time"]:
         found["time"] += dates
     spare = [i for i in spare if i not in dates + clocks + found["cycle_id"]]
     found["filter"] = _filter_column(
-        header, found["filter"], spare, holding(_FILTER_NAME.fullmatch)
+        header, found["filter"], spare, holding(_FILTER_NAME.fullmatch, spare)
     )
-    return Layout(**found)
+    others = {i: set(header_words(header[i])) for i in usable if i not in found["filter"]}
+    for role, marks in (("place", vocabulary.PLACE), ("part", vocabulary.PART)):
+        found[role] = [i for i, said in others.items() if said and said - {"filter"} <= marks]
+    return KeyColumns(**found)
 
 
 def _role(name: str) -> str | None:
@@ -92,10 +98,10 @@ def _role(name: str) -> str | None:
     if said and said <= vocabulary.FILTER:
         return "filter"
     for role, marks in (("start", vocabulary.START), ("end", vocabulary.END)):
-        if said & marks and said <= marks | vocabulary.TIME | _SUBJECTS:
+        if said & marks and said <= marks | _ASKING | _SUBJECTS:
             return role
     # "Run time" and "cycle time" are durations.
-    return "time" if said & vocabulary.TIME and said <= vocabulary.TIME | {"anomaly"} else None
+    return "time" if said & vocabulary.TIME and said <= _ASKING else None
 
 
 def _unnamed_moments(
@@ -124,6 +130,8 @@ def _filter_column(
         i for i in named + spare if any(w.startswith("filt") for w in header_words(header[i]))
     ]
     best = [i for i in named if i in mentions]
+    # Of "Cell" and "Unit", the unit is the filter.
+    named = sorted(named, key=lambda i: vocabulary.PART.issuperset(header_words(header[i])))
     return (best or by_content or named or mentions or ([] if any(header) else spare))[:1]
 
 

@@ -18,12 +18,15 @@ DAY = np.timedelta64(1, "D")
 NO_TIME = np.datetime64("NaT", "us")
 CYCLE_ID = re.compile(r"(.+)_(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d(?:\.\d+)?)\S*", re.I | re.S)
 
-# 1405, 14.05 or a fraction of a day. A bare 15 could be 15:00 or 00:15, and is left unread.
-_NUMERIC_CLOCK = re.compile(r"\d{3,4}|\d\d?[.,]\d+")
+# 1405, 14.05, 2pm or a fraction of a day. A bare 15 could be 15:00 or 00:15, and is left unread.
+_NUMERIC_CLOCK = re.compile(r"\d{3,4}|\d\d?[.,]\d+|\d\d? ?[ap]m", re.I)
 _HALF = re.compile(r"[ap]\.? ?m\.?", re.I)
 _HEDGE = re.compile(
     r"[~≈]|\b(?:approx(?:imately)?|around|about|ca|circa|gegen|vers)\b\.?|(?<=\d{4}) ?hrs?\b", re.I
 )
+_UNTIL = re.compile(r" ?(?:[-\u2013\u2014]|->|\u2192) ?| (?:to|until|till|bis|à|a|tot) ", re.I)
+_HOURS = re.compile(r"(.*?)(?<![\d:])(\d\d?)([:.]\d\d)?")
+_HOUR_AND_HALF = re.compile(r"(\d\d?)(?:[:.]\d\d)? ?([ap])\.? ?m\.?", re.I)
 
 
 @dataclass(frozen=True)
@@ -46,18 +49,56 @@ def when(cells: Sequence[str]) -> When:
     return When(stamps[-1] if stamps else " ".join(dates), clocks[0] if clocks else "")
 
 
+def split_period(cell: str) -> tuple[str, str] | None:
+    """The two ends of ``06:30-07:00``, ``5-6pm`` or ``3 June 2024 to 4 June 2024``."""
+    cell = re.sub(r"(?i)^between (.+) and |^from (.+) to ", r"\1\2 to ", cell)
+    if len(cell) > 80 or (kind_of_time(cell) in ("date", "stamp") and _is_one_moment(cell)):
+        return None
+    for mark in _UNTIL.finditer(cell):
+        last = cell[mark.end() :]
+        first = _with_half(cell[: mark.start()], last)
+        kinds = {_kind_of_end(first), _kind_of_end(last)}
+        if kinds == {"date"} or kinds <= {"stamp", "clock"}:
+            return first, last
+    return None
+
+
+def _is_one_moment(stamp: str) -> bool:
+    """``21:00-06:00`` after a date may be an offset. As a moment it is right either way."""
+    return not re.search(r"(?i) - | to |[\u2013\u2014]|-\d\d?(:\d\d)? ?[ap]\.?m", stamp)
+
+
+def _kind_of_end(text: str) -> str:
+    bare = re.fullmatch(r"(?:[01]\d|2[0-3])[0-5]\d|\d\d?\.[0-5]\d", text)
+    return "clock" if bare or _HOUR_AND_HALF.fullmatch(text) else kind_of_time(text)
+
+
+def _with_half(first: str, last: str) -> str:
+    """In ``5-6pm`` both hours are after noon, and in ``11-1pm`` only the second is."""
+    start, end = _HOURS.fullmatch(first), _HOUR_AND_HALF.fullmatch(last)
+    if not (start and end) or int(start[2]) > 12 or start[1][-1:] not in ("", " "):
+        return first
+    afternoon = (end[2].lower() == "p") == (int(start[2]) % 12 <= int(end[1]) % 12)
+    return f"{start[1]}{start[2]}:{(start[3] or ':00')[1:]} {'PM' if afternoon else 'AM'}"
+
+
 def is_half(cell: str) -> bool:
     """Whether a cell is just AM or PM."""
     return bool(_HALF.fullmatch(cell))
 
 
 def is_clock(cell: str) -> bool:
-    return kind_of_time(cell) == "clock"
+    """Whether a cell is a time of day, or a period that begins with one."""
+    return _kind(cell) == "clock"
 
 
 def is_date(cell: str) -> bool:
     """With or without a time of day. A bare number does not pass for one."""
-    return kind_of_time(cell) in ("date", "stamp")
+    return _kind(cell) in ("date", "stamp")
+
+
+def _kind(cell: str) -> str:
+    return kind_of_time(cell) or kind_of_time((split_period(cell) or ("",))[0])
 
 
 def read_moments(

@@ -22,6 +22,29 @@ TIME = _phrases(
     "zeitstempel, tijd, heure, fecha, hora, data, ora, tijdstip, tid, tidpunkt, czas, godzina"
 )
 FILTER = _phrases("filter, filters, filtre, filtro, filtr, flt, unit, bed, cell, basin, tag, asset")
+PLACE = _phrases(
+    "plant, works, site, train, bank, stage, street, line, block, house, gallery, group, unit, skid"
+)
+"""Headers of a column that says where the filter is: ``North`` beside ``3``."""
+PART = _phrases("cell, side, half, bay, bed, compartment, chamber")
+"""Headers of a column that says which part of it: ``A`` beside ``3``."""
+EVENT = _phrases(
+    "event, incident, anomaly, fault, problem, issue, upset, happen, happened, occur, occurred, "
+    "occurrence, ereignis, storung, evenement, evento, incidente"
+)
+"""In the header of a time, these say that it is the anomaly's."""
+PAPERWORK = _phrases(
+    "log, logged, report, reported, entry, entered, submitted, submission, recorded, created, "
+    "modified, updated, completion, review, reviewed, checked, signed, gemeldet, erfasst, saisie"
+)
+"""And these, that it is when somebody wrote the row."""
+FORM_STAMP = _phrases("timestamp, zeitstempel, horodateur, marca temporal, tijdstempel")
+"""What an online form calls the time at which it was sent."""
+QUESTION = _phrases("what, did, it, this, was, on")
+DITTO = _phrases(
+    '", "", \'\', \u201d, \u201c, \u201e, \u2033, \u3003, \u00bb, ^, \u2191, do, ditto, dito, '
+    "idem, same, as above, same as above"
+)
 CYCLE = _phrases("cycle, cycleid")
 FILLER = _phrases(
     "of, at, the, and, is, id, no, nr, num, number, name, event, incident, local, approx"
