@@ -1,5 +1,7 @@
 """What the filtered water's turbidity did when the headloss changed."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
@@ -12,27 +14,36 @@ _FEWEST_READINGS = 2
 _CLEAREST = 0.02  # NTU
 
 
-def turbidity_ratios(
-    changes: pd.DataFrame, cycles: pd.DataFrame, turbidity: pd.DataFrame | None
-) -> Floats:
-    """For each change, the turbidity soon after it over that before. NaN where it is unknown.
+def with_turbidity_ratios(
+    changes: pd.DataFrame, cycles: pd.DataFrame, load: Callable[[str], pd.DataFrame | None]
+) -> pd.DataFrame:
+    """``changes`` with ``turbidity_ratio``: that soon after each over that before, or NaN.
 
     Only readings inside the change's cycle count, since the meter reads high in a backwash.
 
     Args:
-        changes: Candidate events of one filter, with their ``cycle_id`` and ``time``.
-        cycles: The cycles that they lie in.
-        turbidity: That filter's ``clock`` and ``turbidity``, or None.
+        changes: Candidate events, with their ``cycle_id`` and ``time``.
+        cycles: The cycles to look at. The changes of others keep any ratio that they have.
+        load: Gives a filter's ``clock`` and ``turbidity``, or None.
     """
+    ratios = changes.reindex(columns=["turbidity_ratio"]).to_numpy(float, copy=True).ravel()
+    places = pd.Index(cycles["cycle_id"]).get_indexer(pd.Index(changes["cycle_id"]))
+    rows = np.flatnonzero(places >= 0)
+    own = cycles[["filter", "start", "end"]].iloc[places[rows]]
+    own = own.assign(time=changes["time"].to_numpy()[rows]).set_axis(rows)
+    for name, found in own.groupby("filter", sort=False):
+        turbidity = load(str(name))
+        ratios[found.index] = np.nan if turbidity is None else _ratios(found, turbidity)
+    return changes.assign(turbidity_ratio=ratios)
+
+
+def _ratios(changes: pd.DataFrame, turbidity: pd.DataFrame) -> Floats:
     ratios = np.full(len(changes), np.nan)
-    if turbidity is None or changes.empty:
-        return ratios
     # The hour that repeats in autumn would leave the clock unsorted.
     clock = np.maximum.accumulate(turbidity["clock"].to_numpy("M8[us]"))
     values = turbidity["turbidity"].to_numpy()
-    own = cycles.set_index("cycle_id").loc[changes["cycle_id"]]
-    start, end = own["start"].to_numpy("M8[us]"), own["end"].to_numpy("M8[us]")
-    time, reach = changes["time"].to_numpy("M8[us]"), (end - start) * _SHARE_OF_CYCLE
+    start, time, end = (changes[name].to_numpy("M8[us]") for name in ("start", "time", "end"))
+    reach = (end - start) * _SHARE_OF_CYCLE
     at = clock.searchsorted(time)
     first = np.minimum(clock.searchsorted(time - reach), at - _FEWEST_READINGS)
     stop = np.maximum(clock.searchsorted(time + reach, "right"), at + _FEWEST_READINGS)
