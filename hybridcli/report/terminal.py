@@ -6,11 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from hybridcli.detection.wording import counted
+from hybridcli.diagnosis.names import PHRASES
+from hybridcli.report.concerns import DOUBTS, urgency
 
 Summary = Mapping[str, Any]
 
 MOST_ROWS = 10
 MOST_IN_MAIL = 200
+_MOST_NAMES = 6
 
 # Control codes, line breaks, marks that reverse the text, and bytes that were not text.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -39,18 +42,28 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
-def run_lines(summary: Summary) -> list[str]:
-    """All that a person who runs it by hand sees."""
-    notes = sorted(summary["notes"], key=lambda note: not note["warning"])
-    texts = [("Warning: " if note["warning"] else "") + note["text"] for note in notes]
-    lines = [_cycles_line(summary), *_listed(texts, MOST_ROWS, "; see the report or --json")]
-    lines += _stale_lines(summary)
+def run_lines(summary: Summary, alerts: Sequence[str] = ()) -> list[str]:
+    """All that a person who runs it by hand sees.
+
+    ``alerts`` are the lines of this run's alerts. What they tell is not said twice.
+    """
+    told = bool(summary.get("new_alerts") and summary.get("told"))
+    said = set(summary["new_warnings"]) if told else set()
+    notes = [note for note in summary["notes"] if note["text"] not in said]
+    doubts = [note for note in notes if note["topic"] in DOUBTS]
+    lines = [_cycles_line(summary), *filter(None, [summary.get("operation")])]
+    lines += _note_lines([note for note in notes if note not in doubts])
     if "method" not in summary:
-        return [*lines, f"Cycles: {Path(summary['results'], 'cycles.csv')}"]
-    lines += ["", _verdicts_line(summary), *_flag_lines(summary, summary["flags"], MOST_ROWS)]
-    if "evaluation" in summary:
-        lines += ["", *scores_lines(summary)]
-    return [*lines, "", _where_line(summary)]
+        cycles = Path(summary["results"], "cycles.csv")
+        return [*lines, *_note_lines(doubts), *alerts, f"Cycles: {cycles}"]
+    lines += ["", _verdicts_line(summary), *_note_lines(doubts), *_incident_lines(summary, told)]
+    paragraphs = [
+        [] if told else _condition_lines(summary.get("findings", ())),
+        scores_lines(summary) if "evaluation" in summary else [],
+        alerts,
+        [_where_line(summary)],
+    ]
+    return lines + [line for paragraph in paragraphs if paragraph for line in ("", *paragraph)]
 
 
 def news_lines(summary: Summary) -> list[str]:
@@ -104,13 +117,51 @@ def _cycles_line(summary: Summary) -> str:
     return f"{line}, {first} to {last} ({kinds})."
 
 
+def _note_lines(notes: Sequence[Summary]) -> list[str]:
+    notes = sorted(notes, key=lambda note: not note["warning"])
+    texts = [("Warning: " if note["warning"] else "") + note["text"] for note in notes]
+    return _listed(texts, MOST_ROWS, "; see the report or --json")
+
+
 def _verdicts_line(summary: Summary) -> str:
     new = len(summary["new_flags"])
     return (
         f"{summary['method']}: {summary['flagged']:,} flagged"
         + (f" ({new:,} new)" if new != summary["flagged"] else "")
         + f", {summary['normal']:,} normal, {summary['skipped']:,} skipped."
+        + ("" if summary["flagged"] + summary["normal"] else " No cycle could be checked.")
     )
+
+
+def _incident_lines(summary: Summary, told: bool) -> list[str]:
+    """A line for each incident: the new ones first, then the worst, as the flags come."""
+    new = set(summary["new_flags"])
+    incidents: dict[str, list[Summary]] = {}
+    for flag in summary["flags"]:
+        incidents.setdefault(flag.get("incident") or flag["cycle_id"], []).append(flag)
+    fresh: list[str] = []
+    known: list[str] = []
+    for flags in incidents.values():
+        is_new = any(flag["cycle_id"] in new for flag in flags)
+        (fresh if is_new else known).append(_incident_line(*flags))
+    return _listed(known if told else fresh + known, MOST_ROWS, " in verdicts.csv")
+
+
+def _incident_line(worst: Summary, *others: Summary) -> str:
+    line = f"{worst['cycle_id']}  {worst['reason']}"
+    if others:
+        more = f" and {len(others) - _MOST_NAMES} more" if others[_MOST_NAMES:] else ""
+        line += f" Also {', '.join(flag['filter'] for flag in others[:_MOST_NAMES])}{more}."
+    looks_like = worst.get("looks_like")
+    return f"{line} Looks like {PHRASES[looks_like]}." if looks_like else line
+
+
+def _condition_lines(findings: Sequence[Summary]) -> list[str]:
+    """What ails a filter now, or did in the latest week."""
+    current = [finding for finding in reversed(findings) if finding["current"]]
+    current.sort(key=lambda finding: urgency(finding["kind"]))
+    rows = [f"{finding['filter']}  {finding['text']}" for finding in current]
+    return ["Condition:", *_listed(rows, MOST_ROWS, " in the report")] if rows else []
 
 
 def _flag_lines(summary: Summary, flags: Sequence[Summary], most: int) -> list[str]:
