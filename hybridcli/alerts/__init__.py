@@ -1,0 +1,1 @@
+"""What deserves telling, who has been told of it, and the messages that tell them."""

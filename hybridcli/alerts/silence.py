@@ -1,0 +1,126 @@
+"""Sensors and exports that have gone silent or flat, as episodes to tell of.
+
+A filter's ``timing`` is from ``pipeline.facts.timing_of``.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import datetime, timedelta
+from itertools import pairwise
+
+from hybridcli.alerts.record import FLAT, SILENT, Alert, Json
+from hybridcli.alerts.wording import listed, minute
+from hybridcli.detection.wording import span
+
+# A nightly export may come a night late, or a filter's file a day after the others'.
+SHORTEST_SILENCE = timedelta(days=2)
+# How much longer than its usual longest gap a filter may be absent.
+GAP_FACTOR = 3
+# How much later than usual an export may come.
+DELAY_FACTOR = 1.5
+# An archive that was this far behind when last seen to grow is a record, not a live export.
+OLD_ARCHIVE = timedelta(days=30)
+# Growth is noted once in this time, so that the last few notes show even an hourly job weekends.
+GROWTH_STEP = timedelta(hours=12)
+GROWTHS_KEPT = 30
+
+
+def silence_limit(longest_gap: float) -> timedelta:
+    """How long a filter may go without readings, given its usual longest gap in seconds."""
+    return max(SHORTEST_SILENCE, timedelta(seconds=GAP_FACTOR * longest_gap))
+
+
+def archive_end(timings: Mapping[str, Json]) -> str:
+    """The latest reading of any filter, stray rows aside."""
+    return max((timing["last"] for timing in timings.values()), default="")
+
+
+def sensor_spells(spells: Mapping[str, Sequence[Json]], timings: Mapping[str, Json]) -> list[Alert]:
+    """The dead spells among each filter's readings. The gap up to a stray row is none."""
+    found = []
+    for name, timing in timings.items():
+        for spell in spells[name]:
+            start, end = spell["start"], spell["end"]
+            if spell["kind"] == FLAT or (timing["first"] <= start and end <= timing["last"]):
+                found.append(Alert(spell["kind"], name, start, "", start, end, spell["ongoing"]))
+    return _worded(found)
+
+
+def absent_filters(timings: Mapping[str, Json]) -> list[Alert]:
+    """The filters whose readings end long before the others'."""
+    end = archive_end(timings)
+    return _worded(
+        [
+            Alert(SILENT, name, timing["last"], "", timing["last"], end, ongoing=True)
+            for name, timing in timings.items()
+            if _time(end) - _time(timing["last"]) > silence_limit(timing["longest_gap"])
+        ]
+    )
+
+
+def stale_filters(stale: Sequence[Json]) -> list[Alert]:
+    """The filters that ``--stale-after`` complains of."""
+    lasts = {one["filter"]: one["last_reading"] for one in stale}
+    return _worded([Alert(SILENT, name, t, "", t, t, ongoing=True) for name, t in lasts.items()])
+
+
+def with_growth(growth: list[list[str]], end: str, now: datetime) -> list[list[str]]:
+    """``growth``, with a note of it if the archive now reaches further than it did."""
+    if not end or (growth and end <= growth[-1][1]):
+        return growth
+    if len(growth) > 1 and _time(growth[-1][0]) - _time(growth[-2][0]) < GROWTH_STEP:
+        growth = growth[:-1]
+    return [*growth, [now.isoformat(timespec="seconds"), end]][-GROWTHS_KEPT:]
+
+
+def stopped_export(
+    growth: Sequence[Sequence[str]], timings: Mapping[str, Json], now: datetime
+) -> list[Alert]:
+    """An alert if an export that the job has been watching has not grown for too long.
+
+    Once the job has seen the export's pace, that decides, however far behind the export runs.
+    Until then only the age of its last reading can, unless it was an old archive all along.
+    """
+    end = archive_end(timings)
+    if (
+        not growth
+        or not end
+        or not timedelta() <= _time(growth[-1][1]) - _time(end) < SHORTEST_SILENCE
+    ):
+        return []  # It has just grown, or this run is over other files.
+    seen = [_time(when) for when, _ in growth]
+    # The second longest, so that weekends count as usual and one stoppage does not.
+    usual = sorted(later - earlier for earlier, later in pairwise(seen))[-2:][:1]
+    limit = min(silence_limit(timing["longest_gap"]) for timing in timings.values())
+    limit = max([limit, *(DELAY_FACTOR * wait for wait in usual)])
+    overdue = len(seen) > 1 and now - seen[-1] > limit
+    unpaced = seen[-1] - seen[0] < GROWTH_STEP and seen[-1] - _time(end) < OLD_ARCHIVE
+    if not overdue and not (unpaced and now - _time(end) > limit):
+        return []
+    text = (
+        f"The export has stopped: no filter has had a reading since {minute(end)}. Check the "
+        "historian and the job that exports from it."
+    )
+    return [Alert(SILENT, "", end, text, end, end, ongoing=True)]
+
+
+def _worded(spells: list[Alert]) -> list[Alert]:
+    """Filters that fell silent or flat within the same hour share one sentence."""
+    groups = defaultdict(list)
+    for spell in spells:
+        groups[spell.kind, spell.start[:13], spell.ongoing or spell.until[:13]].append(spell)
+    for group in groups.values():
+        first, names = group[0], listed([spell.filter for spell in group])
+        what = "no readings" if first.kind == SILENT else "readings that stand still"
+        if first.ongoing:
+            text = f"{names}: {what} since {minute(first.start)}."
+        else:
+            length = span((_time(first.until) - _time(first.start)).total_seconds())
+            text = f"{names}: {what} for {length} from {minute(first.start)}."
+        for spell in group:
+            spell.text = f"{text} Unless it was out of service, check {_SUSPECTS[first.kind]}."
+    return spells
+
+
+_SUSPECTS = {SILENT: "the sensor and the export", FLAT: "for a dead or stuck sensor"}
+_time = datetime.fromisoformat
