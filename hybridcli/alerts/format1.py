@@ -1,4 +1,4 @@
-"""Results format 1 kept the ids of the flags told and the names of the warnings: carry them over."""
+"""Carries over what results format 1 had told: the ids of flags, and the names of warnings."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace

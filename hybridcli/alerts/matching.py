@@ -24,7 +24,7 @@ def new_flags(flags: Sequence[Json], heard: Sequence[Alert], clocks: Clocks) -> 
         [moments.meeting([flag["filter"], *renamed], event["time"]) for event in flag["events"]]
         for flag in flags
     ]
-    # An alert whose events are no longer where they were stands for its cycle, as far as it had run.
+    # An alert whose events have gone or moved stands for its cycle, as far as that had run.
     placed = {id(alert) for of_flag in found for of_event in of_flag for alert in of_event}
     adrift = [alert for alert in told if id(alert) not in placed or alert.size is None]
     cycles = Timeline(((alert, alert.start, alert.until) for alert in adrift), clocks)

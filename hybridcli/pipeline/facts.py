@@ -49,11 +49,12 @@ def flags_of(verdicts: pd.DataFrame, events: pd.DataFrame) -> list[Json]:
     return sorted(flags.values(), key=lambda flag: _rank(flag, "score"))
 
 
-def timing_of(readings: pd.DataFrame) -> Json:
+def timing_of(readings: pd.DataFrame, earlier: Json | None = None) -> Json:
     """When one filter's readings came, or nothing if it has none.
 
     Args:
-        readings: All of the filter's readings; only ``time`` and ``clock`` are used.
+        readings: The filter's readings; only ``time`` and ``clock`` are used.
+        earlier: Its timing so far, if ``readings`` are only its latest.
 
     Returns:
         ``latest``, the last reading that is not dated in the future; ``first`` and ``last``,
@@ -62,7 +63,7 @@ def timing_of(readings: pd.DataFrame) -> Json:
     """
     time, clock = (readings[name].to_numpy("datetime64[us]") for name in ("time", "clock"))
     if not len(time):
-        return {}
+        return earlier or {}
     lead = (clock - time) // _SECOND
     changes = np.flatnonzero(np.diff(lead, prepend=lead[0] - 1))
     offsets = [[_iso(clock[row]), int(lead[row])] for row in changes]
@@ -77,13 +78,20 @@ def timing_of(readings: pd.DataFrame) -> Json:
     edges = np.r_[0, breaks, len(time)]
     steady = np.flatnonzero(np.diff(edges) > MOST_STRAY_ROWS)
     first, last = (edges[steady[0]], edges[steady[-1] + 1] - 1) if len(steady) else (0, -1)
-    return {
+    timing: Json = {
         "latest": _iso(clock[-1]),
         "first": _iso(clock[first]),
         "last": _iso(clock[last]),
         "longest_gap": longest,
         "offsets": offsets,
     }
+    if earlier:
+        before = [change for change in earlier["offsets"] if change[0] < offsets[0][0]]
+        unchanged = bool(before) and before[-1][1] == offsets[0][1]
+        timing["offsets"] = before + offsets[unchanged:]
+        timing["first"] = earlier["first"]
+        timing["longest_gap"] = max(longest, earlier["longest_gap"])
+    return timing
 
 
 def _rows(table: pd.DataFrame, names: list[str]) -> list[tuple]:
