@@ -1,18 +1,18 @@
 """Cycles -> one method's ``verdicts.csv`` and ``events.csv``."""
 
 from dataclasses import asdict
-from typing import cast
 
 import pandas as pd
 
 from hybridcli.detection.patterns import learn_patterns
 from hybridcli.detection.settings import DetectSettings
 from hybridcli.detection.verdicts import judge
+from hybridcli.pipeline.facts import flags_of
 from hybridcli.pipeline.fitting import Fitted, update_fits
 from hybridcli.pipeline.job import Job
 from hybridcli.pipeline.stored import stored_cycles, stored_plant
-from hybridcli.results.export import iso_times, to_csv
-from hybridcli.results.state import Detection, Flag, Patterns, basis_of
+from hybridcli.results.export import to_csv
+from hybridcli.results.state import Detection, Patterns, basis_of
 
 # What is normal at a plant is learned afresh until it rests on this many cycles, and then kept.
 SETTLED_CYCLES = 100
@@ -44,7 +44,7 @@ def update_verdicts(job: Job, settings: DetectSettings, basis: str) -> None:
         events=results.store.put_table(judged.events),
         threshold=float(judged.threshold),
         counts={name: int((verdict == name).sum()) for name in ("flagged", "normal", "skipped")},
-        flags=_flags(judged.verdicts[verdict == "flagged"]),
+        flags=flags_of(judged.verdicts, judged.events.assign(looks_like="")),
         notes=[asdict(note) for note in judged.notes],
     )
 
@@ -57,10 +57,3 @@ def _patterns(job: Job, cycles: pd.DataFrame, fitted: Fitted, settings: DetectSe
     plant = stored_plant(job.results)
     learned = learn_patterns(cycles, fitted.fits, fitted.changes, plant, settings)
     return Patterns(basis=basis, cycles=len(cycles), learned=learned)
-
-
-def _flags(flagged: pd.DataFrame) -> list[Flag]:
-    """The worst first."""
-    flagged = flagged.sort_values("score", ascending=False, kind="stable")
-    table = flagged.assign(start=iso_times(flagged["start"]))[list(Flag.__annotations__)]
-    return cast(list[Flag], table.to_dict("records"))

@@ -1,17 +1,53 @@
 """What every stage of a run is given."""
 
-from collections.abc import Callable, Iterator
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
 
+from hybridcli.archive.settings import ReadSettings
+from hybridcli.cycles.settings import CycleSettings
+from hybridcli.health.settings import HealthSettings
+from hybridcli.hydraulics.settings import HydraulicSettings
 from hybridcli.notes import Note
 from hybridcli.results.folder import WritableResults
+from hybridcli.results.state import Json
 
 if TYPE_CHECKING:
     import pandas as pd
 
+T = TypeVar("T")
 Advance = Callable[[float], None]
+
+# Each thread holds a whole filter, and more of them would only wait for the GIL.
+_MOST_THREADS = 4
+
+
+@dataclass(frozen=True)
+class ArchiveRequest:
+    sources: tuple[str, ...]
+    read: ReadSettings = field(default_factory=ReadSettings)
+    cycles: CycleSettings = field(default_factory=CycleSettings)
+    flags: Json = field(default_factory=dict)
+    """The part of the settings that was typed, to remember for later commands."""
+    exclude: tuple[Path, ...] = ()
+    remembered: bool = False
+    """Nobody named it, so the results folder may stand in for an archive that is gone."""
+    hydraulics: HydraulicSettings = field(default_factory=HydraulicSettings)
+    health: HealthSettings = field(default_factory=HealthSettings)
+
+
+@dataclass(frozen=True)
+class KeyRequest:
+    paths: tuple[Path, ...]
+    """Where keys disagree on a cycle, the later one counts."""
+    dayfirst: bool | None = None
+    start: datetime | None = None
+    end: datetime | None = None
 
 
 class Progress:
@@ -39,4 +75,19 @@ class Job:
     notes: list[Note] = field(default_factory=list)
     """About this run, rather than about the archive."""
     loaded: "dict[str, pd.DataFrame]" = field(default_factory=dict)
-    """The readings of some filters, so that a small plant's are loaded only once."""
+    """The readings that an earlier stage loaded, for a later one that needs no others."""
+
+    def each_filter(
+        self, task: str, work: Callable[[str], T], names: Sequence[str]
+    ) -> dict[str, T]:
+        """``work`` on each of the filters, a few at a time."""
+        done = {}
+        pool = ThreadPoolExecutor(min(self.jobs or os.cpu_count() or 1, _MOST_THREADS))
+        try:
+            with self.progress.task(task, len(names)) as advance:
+                for name, result in zip(names, pool.map(work, names), strict=True):
+                    done[name] = result
+                    advance(1)
+        finally:  # No thread may go on once the run is being undone.
+            pool.shutdown(cancel_futures=True)
+        return done

@@ -7,8 +7,7 @@ from hybridcli.detection.settings import METHODS
 from hybridcli.evaluation.confusion import evaluate
 from hybridcli.evaluation.key import read_key
 from hybridcli.evaluation.sweep import sweep
-from hybridcli.pipeline.job import Job
-from hybridcli.pipeline.stages import KeyRequest
+from hybridcli.pipeline.job import Job, KeyRequest
 from hybridcli.pipeline.stored import stored_cycles
 from hybridcli.results.state import Scoring
 
@@ -18,14 +17,15 @@ def update_scores(job: Job, request: KeyRequest, basis: str) -> None:
     detections = results.state["detections"]
     found = {str(method): detections[method] for method in METHODS if method in detections}
     verdicts = {method: results.store.table(one["verdicts"]) for method, one in found.items()}
-    key = read_key(request.path, request.dayfirst)
-    scored = evaluate(key, stored_cycles(results), verdicts, start=request.start, end=request.end)
+    keys = [read_key(path, request.dayfirst) for path in request.paths]
+    scored = evaluate(keys, stored_cycles(results), verdicts, start=request.start, end=request.end)
     sweeps = {m: sweep(scored.labels, verdicts[m], one["threshold"]) for m, one in found.items()}
     evaluation = scored.as_json()
     results.publish("evaluation.json", (json.dumps(evaluation, indent=2) + "\n").encode())
     results.state["scoring"] = Scoring(
         basis=basis,
-        key=str(request.path),
+        key=str(request.paths[0]),
+        keys=[str(path) for path in request.paths],
         methods={method: one["basis"] for method, one in found.items()},
         scores={method: asdict(score) for method, score in scored.scores.items()},
         evaluation=evaluation,

@@ -11,11 +11,12 @@ from hybridcli.cycles import plant as plants
 from hybridcli.cycles import profile as profiles
 from hybridcli.cycles.plant import Plant
 from hybridcli.cycles.profile import Profile
+from hybridcli.cycles.sensor import dead_spells
 from hybridcli.cycles.settings import CycleSettings
 from hybridcli.cycles.split import split
 from hybridcli.notes import Note
-from hybridcli.pipeline.job import Job
-from hybridcli.pipeline.stages import ArchiveRequest
+from hybridcli.pipeline.facts import timing_of
+from hybridcli.pipeline.job import ArchiveRequest, Job
 from hybridcli.results.export import iso_times, to_csv
 from hybridcli.results.state import FilterState, Separation, basis_of
 
@@ -130,6 +131,8 @@ def _split_filter(
         profile=asdict(profile),
         table=store.put_table(cycles),
         last_reading=readings["clock"].iloc[-1].isoformat() if len(readings) else None,
+        timing=timing_of(readings),
+        spells=[spell._asdict() for spell in dead_spells(readings, profile)],
         notes=[asdict(note) for note in notes],
     )
     return _Split(state, cycles, misfit)

@@ -7,38 +7,14 @@ when that stage has work to do.
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
-from datetime import datetime
 from pathlib import Path
 
 from hybridcli.archive.files import survey
-from hybridcli.archive.settings import ReadSettings
-from hybridcli.cycles.settings import CycleSettings
 from hybridcli.detection.settings import DetectSettings
 from hybridcli.errors import HeadlossError
 from hybridcli.notes import Note
-from hybridcli.pipeline.job import Job
-from hybridcli.results.state import Json, basis_of
-
-
-@dataclass(frozen=True)
-class ArchiveRequest:
-    sources: tuple[str, ...]
-    read: ReadSettings = field(default_factory=ReadSettings)
-    cycles: CycleSettings = field(default_factory=CycleSettings)
-    flags: Json = field(default_factory=dict)
-    """The part of the settings that was typed, to remember for later commands."""
-    exclude: tuple[Path, ...] = ()
-    remembered: bool = False
-    """Nobody named it, so the results folder may stand in for an archive that is gone."""
-
-
-@dataclass(frozen=True)
-class KeyRequest:
-    path: Path
-    dayfirst: bool | None = None
-    start: datetime | None = None
-    end: datetime | None = None
+from hybridcli.pipeline.job import ArchiveRequest, Job, KeyRequest
+from hybridcli.results.state import basis_of
 
 
 def separate(job: Job, request: ArchiveRequest, *, fits_follow: bool = False) -> None:
@@ -83,7 +59,7 @@ def evaluate(job: Job, request: KeyRequest) -> None:
     for kept in list(state["detections"].values()):
         detect(job, DetectSettings(**kept["settings"]))
     methods = {method: found["basis"] for method, found in state["detections"].items()}
-    basis = basis_of(request, _stamps([request.path]), methods)
+    basis = basis_of(request, _stamps(request.paths), methods)
     scoring = state.get("scoring")
     if scoring and scoring["basis"] == basis and job.results.holds("evaluation.json"):
         return

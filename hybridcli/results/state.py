@@ -19,6 +19,8 @@ class FilterState(TypedDict):
     profile: Json
     table: str
     last_reading: str | None
+    timing: Json
+    spells: list[Json]
     notes: list[Json]
 
 
@@ -44,13 +46,8 @@ class Separation(TypedDict):
     notes: list[Json]
 
 
-class Flag(TypedDict):
-    cycle_id: str
-    filter: str
-    start: str
-    reason: str
-    provisional: bool
-    score: float
+Flag = Json
+"""A flagged cycle with the events that flag it, as ``--json`` prints it."""
 
 
 class Fits(TypedDict):
@@ -84,6 +81,7 @@ class Detection(TypedDict):
 class Scoring(TypedDict):
     basis: str
     key: str
+    keys: list[str]
     methods: dict[str, str]
     """For each method, the basis of the verdicts that were scored."""
     scores: dict[str, Json]
