@@ -7,6 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from hybridcli.archive.containers.kinds import reading
 from hybridcli.archive.files import names_file, root_of, survey
 from hybridcli.archive.settings import ReadSettings
@@ -45,9 +47,21 @@ class Archive:
         """Changes whenever the filter's readings may have."""
         return self._catalogue.fingerprint(filter)
 
-    def readings(self, filter: str) -> "pd.DataFrame":
-        """``time``, ``clock`` and ``headloss``, with ``flow`` and ``on`` where there are any."""
-        return self._catalogue.readings(filter)
+    @property
+    def areas(self) -> dict[str, float]:
+        return {}
+
+    def mark(self, filter: str) -> Any:
+        return self.fingerprint(filter)
+
+    def changed_since(self, filter: str, mark: Any) -> np.datetime64 | None:
+        return None if mark == self.mark(filter) else np.datetime64("1678-01-01", "us")
+
+    def readings(self, filter: str, since: np.datetime64 | None = None) -> "pd.DataFrame":
+        return self._catalogue.readings(filter, since)
+
+    def turbidity(self, filter: str, since: np.datetime64 | None = None) -> "pd.DataFrame | None":
+        return self._catalogue.turbidity(filter, since)
 
 
 def open_archive(

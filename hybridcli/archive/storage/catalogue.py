@@ -58,12 +58,26 @@ class Catalogue:
         parts = [(part.tag, part.until) for part in self.parts if part.id in ids]
         return short_hash([name, parts, self.units, self.zone])
 
-    def readings(self, name: str) -> "pd.DataFrame":
+    def readings(self, name: str, since: np.datetime64 | None = None) -> "pd.DataFrame":
         if name not in self.filters:
             raise KeyError(name)
         with located(f"Filter {name!r}"):
-            others = {quantity: self._rows(name, quantity) for quantity in ("flow", "on")}
-            return readings_table(self._rows(name, "headloss"), others, self.origins, self.zone)
+            others = {
+                quantity: self._rows(name if self._logs(name, quantity) else "", quantity)
+                for quantity in ("flow", "on", "total_flow", "temperature")
+            }
+            table = readings_table(self._rows(name, "headloss"), others, self.origins, self.zone)
+        return table if since is None else table[table["time"] >= since].reset_index(drop=True)
+
+    def turbidity(self, name: str, since: np.datetime64 | None = None) -> "pd.DataFrame | None":
+        if not self._logs(name, "turbidity"):
+            return None
+        table = readings_table(self._rows(name, "turbidity"), {}, self.origins, self.zone)
+        table = table.rename(columns={"headloss": "turbidity"}).dropna()
+        return (table if since is None else table[table["time"] >= since]).reset_index(drop=True)
+
+    def _logs(self, name: str, quantity: str) -> bool:
+        return (identity(name), quantity) in self._shelves
 
     def examine(self, name: str) -> dict[str, Any]:
         """What merging finds. It raises now whatever :meth:`readings` would raise later."""
@@ -101,7 +115,7 @@ class Catalogue:
             for channel, stored in pack.read(groups):
                 rows = alive(stored, self.ends)
                 pieces.append((channel.unit, rows._replace(part=self.rank[rows.part])))
-        return in_one_unit(pieces, self.units[quantity], quantity, self.origins)
+        return in_one_unit(pieces, self.units.get(quantity, ""), quantity, self.origins)
 
 
 def _shelve(
