@@ -45,7 +45,7 @@ def _tables(context: Context) -> dict[str, pd.DataFrame]:
     pieces: dict[tuple[str, str], list[tuple[str, Rows]]] = defaultdict(list)
     names: dict[str, str] = {}
     for piece in extraction.pieces():
-        name, quantity, unit = piece.channel
+        name, quantity, unit, _ = piece.channel
         pieces[identity(name), quantity].append((unit, as_rows(piece, 0)))
         if quantity == "headloss" and len(piece.values):
             names.setdefault(identity(name), name)

@@ -1,4 +1,4 @@
-"""Reads ``headloss.toml``: flat ``key = value`` lines whose keys are the long flags."""
+"""Reads ``headloss.toml``: keys that are the long flags, then a table for each filter."""
 
 import difflib
 import re
@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from hybridcli.archive.containers.text import read_text
+from hybridcli.archive.settings import filter_table
 from hybridcli.cli.options import CONFIGURABLE, PATH, Option
 from hybridcli.errors import SettingError
 
@@ -24,6 +25,7 @@ class Config:
     archive: tuple[str, ...] = ()
     values: dict[str, Any] = field(default_factory=dict)
     """By the name of the option's parameter."""
+    filters: dict[str, dict[str, Any]] = field(default_factory=dict)
 
 
 def _apply(ctx: click.Context, _: click.Parameter, path: Path | None) -> Config:
@@ -47,12 +49,16 @@ CONFIG = Option(
 def read_config(path: Path) -> Config:
     """Relative paths in the file start from its own folder, wherever cron starts us."""
     archive: tuple[str, ...] = ()
-    values = {}
+    values, filters = {}, {}
     for written, value in _parse(path).items():
         key = written.strip().lower().replace("-", "_")
+        if isinstance(value, dict) and key in ("filter", "filters"):
+            filters |= _filter_tables(value, path)
+            continue
         if isinstance(value, dict):
             raise SettingError(
-                f"{path}: remove the heading [{written}]; settings have no sections."
+                f"{path}: remove the heading [{written}]; settings have no sections, but for "
+                "a [filters.NAME] for each filter."
             )
         try:
             if key == "archive":
@@ -62,7 +68,14 @@ def read_config(path: Path) -> Config:
                 values[str(option.name)] = _convert(option, value, path)
         except click.BadParameter as error:
             raise SettingError(f"{path}, {written}: {error.message}") from None
-    return Config(path, archive, values)
+    return Config(path, archive, values, filters)
+
+
+def _filter_tables(tables: dict[str, Any], path: Path) -> dict[str, dict[str, Any]]:
+    try:
+        return {name: filter_table(name, table) for name, table in tables.items()}
+    except SettingError as error:
+        raise SettingError(f"{path}: {error}") from None
 
 
 def _parse(path: Path) -> dict[str, Any]:
@@ -92,6 +105,8 @@ def _option_for(key: str, written: str, path: Path) -> Option:
 
 
 def _convert(option: Option, value: Any, path: Path) -> Any:
+    if option.multiple and option.type is PATH:
+        return [_locate(one, path) for one in _listed(value)]
     if option.multiple:
         return [str(one) for one in _listed(value)]
     if isinstance(value, list):

@@ -38,7 +38,8 @@ class Option(click.Option):
 def options_of(settings: Any) -> dict[str, Option]:
     """An option for each field of a stage's settings."""
     hints = get_type_hints(settings)
-    return {field.name: _option(field, hints[field.name]) for field in fields(settings)}
+    flags = (field for field in fields(settings) if field.metadata)
+    return {field.name: _option(field, hints[field.name]) for field in flags}
 
 
 def settings_from(settings: type[S], values: Values) -> S:

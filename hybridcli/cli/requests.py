@@ -51,9 +51,12 @@ def archive_request(values: Values, state: State) -> ArchiveRequest:
         )
     same = kept and not values["archive"] and list(sources) == kept["sources"]
     settings, flags = _recall(values, kept if same else None)
+    filters = values["config"].filters
+    if kept and same and not values["config"].path:
+        filters = kept["read_settings"].get("filters", {})
     return ArchiveRequest(
         sources,
-        checked(ReadSettings, settings),
+        checked(ReadSettings, {**settings, "filters": filters}),
         checked(CycleSettings, settings),
         flags,
         _not_data(values, state),

@@ -1,7 +1,11 @@
-"""Units of headloss and flow: their spellings, and how they convert."""
+"""Units: their spellings, and how they convert."""
 
 import re
 import unicodedata
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from hybridcli.arrays import Floats
 
 _WATER = 9806.65  # Pa in a metre of water
 
@@ -41,9 +45,20 @@ FLOW_UNITS = {
 }
 """In cubic metres a second."""
 
-_OTHER_UNITS = ("%", "NTU", "FNU", "V", "mA", "°C", "°F", "mg/L", "Hz", "kW", "rpm", "h", "m/h")
+_SQUARE_FOOT = 0.3048**2
+FLUX_UNITS = {
+    "m/h": 1 / 3600,
+    "m/d": 1 / 86400,
+    "L/m2/h": 1e-3 / 3600,
+    "gpm/ft2": _GALLON / 60 / _SQUARE_FOOT,
+    "gfd": _GALLON / 86400 / _SQUARE_FOOT,
+}
+"""Flow for each unit of area, in metres a second."""
 
-_SPELLINGS = {unit.lower(): unit for unit in (*HEADLOSS_UNITS, *FLOW_UNITS, *_OTHER_UNITS)} | {
+_SIZES = (HEADLOSS_UNITS, FLOW_UNITS, FLUX_UNITS, {"NTU": 1.0, "FNU": 1.0})
+_OTHER_UNITS = ("%", "V", "mA", "°C", "°F", "mg/L", "Hz", "kW", "rpm", "h")
+
+_SPELLINGS = {unit.lower(): unit for units in (*_SIZES, _OTHER_UNITS) for unit in units} | {
     spelling: unit
     for unit, spellings in {
         "ft": "feet foot pies pieds",
@@ -63,10 +78,13 @@ _SPELLINGS = {unit.lower(): unit for unit in (*HEADLOSS_UNITS, *FLOW_UNITS, *_OT
         "L/min": "lpm",
         "ML/d": "mld ml/day",
         "gpm": "gal/min usgpm",
+        "L/m2/h": "lmh l/m2h l/h/m2 l/hm2",
+        "m/h": "m/hr m3/m2/h m3/m2h",
+        "gpm/ft2": "gpm/sf gpm/sqft",
         "%": "pct percent",
         "V": "volt volts",
-        "°C": "degc",
-        "°F": "degf",
+        "°C": "degc oc celsius",
+        "°F": "degf fahrenheit",
         "h": "hr hrs hours",
     }.items()
     for spelling in spellings.split()
@@ -84,7 +102,24 @@ def factor(source: str, target: str) -> float | None:
     """What turns ``source`` into ``target``: 1 if either is unknown, None if nothing does."""
     if source == target or not source or not target:
         return 1.0
-    for sizes in (HEADLOSS_UNITS, FLOW_UNITS):
+    for sizes in _SIZES:
         if source in sizes and target in sizes:
             return sizes[source] / sizes[target]
     return None
+
+
+def convert(values: "Floats", source: str, target: str) -> "Floats | None":
+    """``values`` in the unit ``source``, as values in ``target``; None if they do not convert."""
+    if (source, target) == ("°F", "°C"):
+        return (values - 32) / 1.8
+    scale = factor(source, target)
+    return None if scale is None else values * scale
+
+
+def square_metres(area: str | float) -> float:
+    """An ``area`` such as 40, "40 m2" or "430 ft2". Raises ValueError for anything else."""
+    plain = re.sub(r"[\s^]", "", unicodedata.normalize("NFKC", str(area)).lower())
+    found = re.fullmatch(r"(\d*\.?\d+)(?:m2|sqm|(ft2|sq\.?ft\.?|sf))?", plain)
+    if not found or not float(found[1]):
+        raise ValueError(f"{area!r} is not an area such as 40, '40 m2' or '430 ft2'")
+    return float(found[1]) * (_SQUARE_FOOT if found[2] else 1.0)

@@ -22,7 +22,7 @@ HEADLOSS = _words("""
     перепаддавления 損失水頭 水头损失 水頭損失 差圧 压差 ろ過抵抗 손실수두 차압
 """)
 FLOW = _words("""
-    flow flowrate flw q fit ft fi fic fir durchfluss durchsatz volumenstrom debit caudal vazao
+    flow flowrate flux flw q fit ft fi fic fir durchfluss durchsatz volumenstrom debit caudal vazao
     portata debiet flode virtaama przepływ prutok debi расход 流量 유량
 """)
 STATUS = _words("""
@@ -34,13 +34,20 @@ QUALITY = _words("""
     quality qualitydetail opcquality qual qc validity valid qualitat gultigkeit qualite calidad
     qualita qualidade kwaliteit
 """)
-OTHER = _words("""
+TURBIDITY = _words("""
     turbidity turb ntu trubung turbidite turbidez torbidita troebelheid turbiditet
     мутность 濁度 浊度
-    level lvl niveau nivel livello fullstand pegel temp temperature temperatur temperatura
+""")
+TEMPERATURE = _words("temp temperature temperatur temperatura tit tt")
+OTHER = (
+    TURBIDITY
+    | TEMPERATURE
+    | _words("""
+    level lvl niveau nivel livello fullstand pegel
     ph chlorine conductivity runtime runhours hours hrs laufzeit timer batt battv battery voltage
     record recno index row speed power current dose particles ufrv ait lit lt tit tt
 """)
+)
 """Quantities that are of no use here."""
 ABOUT = _words("""
     setpoint sp sollwert consigne consigna alarm alm alarme limit lim grenzwert threshold hh ll

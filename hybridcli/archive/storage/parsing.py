@@ -15,7 +15,7 @@ from hybridcli.archive.settings import ReadSettings
 from hybridcli.archive.storage.ledger import Ledger, Part, Record, digest, short_hash
 from hybridcli.archive.storage.packs import PackWriter
 from hybridcli.archive.tables.body import find_body
-from hybridcli.archive.tables.extract import Extraction, Piece, located
+from hybridcli.archive.tables.extract import Extraction, Readings, located
 from hybridcli.archive.tables.header import find_table
 from hybridcli.archive.tables.roles import Context, Undecided
 from hybridcli.archive.values import dates
@@ -158,13 +158,13 @@ def dates_of(context: Context) -> Iterator[list[str]]:
         yield [text for column in columns for text in date_texts(batch[column.at])]
 
 
-def as_rows(piece: Piece, part: int) -> Rows:
+def as_rows(piece: Readings, part: int) -> Rows:
     size = len(piece.clock)
     offset = np.broadcast_to(NONE, size) if piece.offset is None else piece.offset
     return Rows(np.broadcast_to(np.int64(part), size), piece.clock, offset, piece.values)
 
 
-def _guarded(extraction: Extraction) -> Iterator[Piece]:
+def _guarded(extraction: Extraction) -> Iterator[Readings]:
     """Only failures of reading are put down to the file: a full disk is not its fault."""
     with reading(extraction.table.label):
         yield from extraction.pieces()

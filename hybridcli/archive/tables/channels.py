@@ -37,6 +37,14 @@ def assign(
         found = {at: names[at] for at, q in enumerate(quantities) if q == quantity}
         for name, at in _pair(context, found, list(filters.values()), bool(pattern)).items():
             channels[at].append(Channel(name, quantity, names[at].unit))
+    for at, name in enumerate(names):
+        owner = filter_in(name.text)
+        if phrases(name.text, words.TURBIDITY) and owner:
+            channels[at] = [Channel(owner, "turbidity", "NTU")]
+        elif phrases(name.text, words.TEMPERATURE):
+            channels[at] = [Channel(owner, "temperature", "°C")]
+        elif phrases(name.text, {"totalflow"}) and not owner:
+            channels[at] = [Channel("", "total_flow", name.unit)]
     return channels
 
 

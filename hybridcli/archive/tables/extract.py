@@ -26,7 +26,7 @@ from hybridcli.arrays import Floats, Ints, Mask
 from hybridcli.errors import HeadlossError
 
 
-class Piece(NamedTuple):
+class Readings(NamedTuple):
     """Readings of one channel, in the order of their file."""
 
     channel: Channel
@@ -53,7 +53,7 @@ class Extraction:
         """Readings kept. A channel that has none is counted too, as 0."""
         self.first, self.last = np.iinfo(np.int64).max, NONE
 
-    def pieces(self) -> Iterator[Piece]:
+    def pieces(self) -> Iterator[Readings]:
         layout = self.layout
         with located(self.table.label):
             for batch in self.table.batches():
@@ -104,7 +104,7 @@ class Extraction:
 
     def _series(
         self, batch: Batch, series: Series, stamps: Stamps, keyed: list[tuple[Key, Ints | slice]]
-    ) -> Iterator[Piece]:
+    ) -> Iterator[Readings]:
         cells, (clock, offset) = batch[series.column.at], stamps
         timed, bad = clock != NONE, np.zeros(len(clock), bool)
         for quality in series.quality:
@@ -119,7 +119,7 @@ class Extraction:
                 values = (states() if channel.quantity == "on" else numbers())[rows]
                 values, kept = self._sift(channel, values, timed[rows], bad[rows])
                 lead = None if offset is None else offset[rows][kept]
-                yield Piece(channel, clock[rows][kept], lead, values[kept])
+                yield Readings(channel, clock[rows][kept], lead, values[kept])
 
     def _with_unit(self, channel: Channel) -> Channel:
         lacking = self._unit and channel.quantity == "headloss" and not channel.unit

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from hybridcli.archive.language.units import find_unit
+from hybridcli.archive.quantities import QUANTITIES, Channel
 from hybridcli.archive.settings import ReadSettings
 
 
@@ -21,15 +22,23 @@ class Learned:
     """For each quality column, the code that means good."""
 
     def units(self) -> dict[str, str]:
-        return {"headloss": self.unit, "flow": self.flow_unit, "on": ""}
+        """The unit in which each quantity is served."""
+        own = dict.fromkeys(("headloss", "inlet", "outlet"), self.unit)
+        own |= dict.fromkeys(("flow", "total_flow"), self.flow_unit)
+        return {name: own.get(name, quantity.served_in) for name, quantity in QUANTITIES.items()}
 
-    def fill_units(self, channels: Iterable[tuple[str, str, str]]) -> None:
-        """The first unit that a file states is the archive's."""
-        for _, quantity, unit in channels:
-            if quantity == "headloss":
-                self.unit = self.unit or unit
-            elif quantity == "flow":
-                self.flow_unit = self.flow_unit or unit
+    def fill_units(self, channels: Iterable[Channel]) -> None:
+        """The first unit that a file states is the archive's. A filter's flow comes first."""
+        for channel in sorted(channels, key=lambda channel: channel.quantity == "total_flow"):
+            if channel.quantity in ("headloss", "inlet", "outlet"):
+                self.unit = self.unit or channel.unit
+            elif channel.quantity in ("flow", "total_flow"):
+                self.flow_unit = self.flow_unit or channel.unit
+
+    def forget_choices(self) -> None:
+        """For new settings: a unit may have come from a column that is no longer chosen."""
+        self.unit = self.flow_unit = ""
+        self.families, self.quality = [], {}
 
     def obey(self, settings: ReadSettings) -> None:
         if settings.yearfirst:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from hybridcli.archive.language.names import listed
+from hybridcli.archive.quantities import QUANTITIES
 from hybridcli.archive.settings import ReadSettings
 from hybridcli.archive.tables.columns import is_called
 from hybridcli.errors import HeadlossError
@@ -11,12 +12,12 @@ from hybridcli.errors import HeadlossError
 def unmatched(settings: ReadSettings, label: str, names: Sequence[str]) -> dict[str, str]:
     """For each pattern that matches none of a table's columns or tags, a message that says so."""
     flags = [
-        *(("headloss", pattern) for pattern in settings.headloss_column),
-        ("flow", settings.flow_column),
-        ("status", settings.status_column),
+        (quantity.flag, pattern)
+        for quantity in QUANTITIES.values()
+        for pattern in getattr(settings, quantity.option)
     ]
     return {
-        pattern: f"{label}: none of {listed(names)} matches {pattern!r}. Check --{flag}-column."
+        pattern: f"{label}: none of {listed(names)} matches {pattern!r}. Check {flag}."
         for flag, pattern in flags
         if pattern and not any(is_called(name, pattern) for name in names)
     }
@@ -31,10 +32,10 @@ def check_matched(files: Sequence[Mapping[str, str]]) -> None:
 
 def check_paired(settings: ReadSettings, found: Callable[[str], bool]) -> None:
     """A flow or on/off column that the user named must be of use to some filter."""
-    named = {"flow": ("flow", settings.flow_column), "on": ("status", settings.status_column)}
-    for quantity, (flag, pattern) in named.items():
-        if pattern and not found(quantity):
+    for name, quantity in QUANTITIES.items():
+        patterns = getattr(settings, quantity.option)
+        if patterns and name in ("flow", "on") and not found(name):
             raise HeadlossError(
-                f"No column or tag called {pattern!r} has readings that go with a filter. "
-                f"Check --{flag}-column."
+                f"No column or tag called {listed(patterns)} has readings that go with a filter. "
+                f"Check {quantity.flag}."
             )

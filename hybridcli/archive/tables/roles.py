@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
-from typing import NamedTuple
 
 from hybridcli.archive.containers.table import NotReadings, Table
 from hybridcli.archive.language.names import (
@@ -15,6 +14,7 @@ from hybridcli.archive.language.names import (
     pairing,
 )
 from hybridcli.archive.language.places import place_name, place_quantity
+from hybridcli.archive.quantities import Channel as Channel
 from hybridcli.archive.settings import ReadSettings
 from hybridcli.archive.tables.columns import is_called
 from hybridcli.archive.tables.learned import Learned
@@ -22,14 +22,6 @@ from hybridcli.archive.tables.sawtooth import fall_together, is_sawtooth
 from hybridcli.archive.values.numbers import NumberReader
 from hybridcli.arrays import Floats
 from hybridcli.errors import HeadlossError
-
-
-class Channel(NamedTuple):
-    """One quantity of one filter."""
-
-    filter: str
-    quantity: str
-    unit: str
 
 
 class Undecided(NotReadings):
@@ -88,8 +80,8 @@ def choose(
 def stated_quantity(name: Name, settings: ReadSettings) -> str:
     """A flag for a quantity overrules whatever the names say about that quantity."""
     flags = {
-        "flow": [settings.flow_column] if settings.flow_column else [],
-        "on": [settings.status_column] if settings.status_column else [],
+        "flow": list(settings.flow_column),
+        "on": list(settings.status_column),
         "headloss": list(settings.headloss_column),
     }
     for quantity, patterns in flags.items():
