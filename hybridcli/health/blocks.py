@@ -1,0 +1,69 @@
+"""A filter's headloss by blocks of time, wherever its cycles are too short or were not found."""
+
+import numpy as np
+import pandas as pd
+
+from hybridcli.arrays import Floats, Ints, Mask
+from hybridcli.health.groups import HOUR, micros, moments, quantiles, runs
+from hybridcli.hydraulics.law import at_reference, viscosity
+from hybridcli.hydraulics.operation import Operation
+
+BLOCK = 3 * HOUR
+FEWEST_READINGS = 10
+"""A cycle with fewer has no start to draw a line through."""
+
+# Under this share of a block's high values, a flow or a headloss is that of a filter at rest.
+_AT_REST = 0.6
+
+
+def uncovered(readings: pd.DataFrame, cycles: pd.DataFrame) -> Ints:
+    """The rows of each block that no cycle of a useful length reaches into."""
+    block = micros(readings["clock"]) // BLOCK
+    long = cycles[(cycles["readings"] >= FEWEST_READINGS) & (cycles["status"] != "partial")]
+    first, last = (block[long[end].to_numpy(np.int64)] for end in ("first", "last"))
+    latest = np.searchsorted(first, block, "right") - 1
+    return np.flatnonzero(block > np.append(last, np.iinfo(np.int64).min)[latest])
+
+
+def seen_working(readings: pd.DataFrame) -> Mask:
+    """Whether each reading was taken while filtering, going by the values in its block."""
+    blocks, group = runs(micros(readings["clock"]) // BLOCK)
+    working = readings["on"].to_numpy(float) != 0 if "on" in readings else np.ones(len(group), bool)
+    for column in readings.columns.intersection(["headloss", "flow"]):
+        values = readings[column].to_numpy(float)
+        known = np.isfinite(values).astype(np.int64)
+        (high,) = quantiles(np.nan_to_num(values), known, group, len(blocks), 0.8)
+        working &= ~(values <= np.maximum(_AT_REST * high[group], 0))
+    return working
+
+
+def by_block(name: str, working: pd.DataFrame, operation: Operation) -> pd.DataFrame:
+    """The median headloss of each block of ``working`` readings, normalised like a clean bed."""
+    blocks, group = runs(micros(working["clock"]) // BLOCK)
+
+    def middle(column: str) -> Floats:
+        values = working.get(column, pd.Series(np.nan, working.index)).to_numpy(float)
+        known = np.isfinite(values).astype(np.int64)
+        return quantiles(np.nan_to_num(values), known, group, len(blocks), 0.5)[0]
+
+    flow = middle("working_flow" if "working_flow" in working else "flow")
+    celsius = middle("temperature")
+    level = normalised(name, middle("headloss"), flow, celsius, operation)
+    table = {"time": moments(blocks * BLOCK), "level": level}
+    return pd.DataFrame(table | corrections(flow, celsius, operation))
+
+
+def normalised(
+    name: str, headloss: Floats, flow: Floats, celsius: Floats, operation: Operation
+) -> Floats:
+    """Headloss at the reference flow and 20 C, as far as each of those is known."""
+    flow = np.where(flow > 0, flow, operation.reference_flow or 1)
+    return at_reference(name, headloss, flow, celsius, operation)
+
+
+def corrections(flow: Floats, celsius: Floats, operation: Operation) -> dict[str, Floats | Mask]:
+    """What :func:`normalised` could allow for. Only levels that agree in this are compared."""
+    return {
+        "flow_known": (flow > 0) & bool(operation.reference_flow),
+        "viscosity": np.where((celsius > -1) & (celsius < 100), viscosity(celsius), np.nan),
+    }

@@ -1,0 +1,108 @@
+"""What ended each cycle, going by where the plant's cycles pile up.
+
+A backwash on a timer leaves many cycles of one length and hardly any longer. A backwash at a
+headloss leaves many that end on first reaching one level. Both are learned from cycles that
+ended at about the same time, because operators change them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hybridcli.arrays import Floats, Ints, Mask
+from hybridcli.health.groups import micros
+
+_TOGETHER = 150  # cycles
+_FEWEST = 3
+# Cycles on one timer differ by this share of their length, and by a reading at each end.
+_TIMER_SLACK = 0.015
+# The last reading before a backwash can fall this far short of the level that started it.
+_LEVEL_SLACK = 0.03
+# By chance alone, up to about a fifth of cycles end on first reaching some one level.
+_LEAST_SHARE = 0.3
+# Turbidity ended a cycle if it had grown to this many times the cycle's usual, and past the goal.
+_BREAKING_THROUGH = 2.5
+
+
+class _Ends(NamedTuple):
+    service_hours: Floats
+    hours: Floats
+    slack: Floats
+    highest_before: Floats
+    highest_at_end: Floats
+
+    def take(self, rows: Ints | Mask) -> "_Ends":
+        return _Ends(*(column[rows] for column in self))
+
+
+def ended_by(cycles: pd.DataFrame, goal: float) -> np.ndarray:
+    """``headloss``, ``time``, ``turbidity`` or ``other``, or "" where the archive cannot tell."""
+    served, hours, before, at_end = (
+        cycles[name].to_numpy(float)
+        for name in ("service_hours", "hours", "highest_before", "highest_at_end")
+    )
+    slack = _TIMER_SLACK * served + 2 * hours / cycles["readings"].to_numpy()
+    ends = _Ends(served, hours, slack, before, at_end)
+    whole = np.flatnonzero(~cycles["status"].isin(["partial", "running"]) & np.isfinite(before))
+    whole = whole[np.argsort(micros(cycles["end"])[whole], kind="stable")]
+
+    causes = np.full(len(cycles), "", object)
+    _label(causes, ends, whole, _TOGETHER)
+    # A filter may have a timer or a limit of its own.
+    filters = pd.factorize(cycles["filter"])[0][whole]
+    unexplained = np.bincount(filters, causes[whole] == "other") / np.bincount(filters).clip(1)
+    for number in np.flatnonzero(unexplained > _LEAST_SHARE):
+        _label(causes, ends, whole[filters == number], _TOGETHER // 4)
+
+    cloudy = np.maximum(_BREAKING_THROUGH * cycles["turbidity_median"], goal)
+    causes[(causes == "other") & (cycles["turbidity_at_end"] > cloudy)] = "turbidity"
+    return causes
+
+
+def _label(causes: np.ndarray, ends: _Ends, rows: Ints, together: int) -> None:
+    """Fill in those of ``rows`` that have no cause yet. Too few cycles tell nothing."""
+    if len(rows) <= _FEWEST:
+        return
+    for start in range(0, len(rows), together):
+        some = rows[: start + together][-together:]
+        timed, limited = _explained(ends.take(some))
+        found = np.where(timed, "time", np.where(limited, "headloss", "other"))
+        unsettled = np.isin(causes[some], ["", "other"]) & np.isin(some, rows[start:])
+        causes[some[unsettled]] = found[unsettled]
+
+
+def _explained(ends: _Ends) -> tuple[Mask, Mask]:
+    """Which cycles met the timer, and which the limit."""
+    timed = max((_on_timer(h, ends.slack) for h in (ends.service_hours, ends.hours)), key=np.sum)
+    limit, first_reached = _limit(ends)
+    # In steady water, cycles that all end at one headloss also last about as long as each other.
+    short_of_it = timed & (ends.highest_at_end < limit)
+    if timed.sum() < first_reached and short_of_it.sum() < _FEWEST:
+        timed[:] = False
+    return timed, ends.highest_at_end >= _limit(ends.take(~timed))[0]
+
+
+def _on_timer(hours: Floats, slack: Floats) -> Mask:
+    ordered = np.sort(hours)
+    up_to = np.searchsorted(ordered, hours + slack, "right")
+    alike = up_to - np.searchsorted(ordered, hours)
+    # An operator can overrule a timer, so a longer cycle counts against it without refuting it.
+    score = alike - (len(hours) - up_to) / 2
+    best = score.argmax()
+    shorter = np.searchsorted(ordered, hours[best] - np.array([4, 0]) * slack[best])
+    # The longest few of any lengths have none longer. A pile stands above those just short of it.
+    piled = score[best] >= _FEWEST + np.diff(shorter)[0] / 2
+    return piled & (hours >= hours[best]) & (hours <= hours[best] + 2 * slack[best])
+
+
+def _limit(ends: _Ends) -> tuple[float, int]:
+    """The least headloss that meets the limit, or infinity, and how many ended on reaching it."""
+    margin = _LEVEL_SLACK * np.abs(ends.highest_at_end)
+    high = ends.highest_at_end + margin / 2
+    low = np.minimum(ends.highest_before - margin / 2, high)
+    holding = np.searchsorted(np.sort(low), high) - np.searchsorted(np.sort(high), high)
+    if not len(high) or holding.max() < max(_FEWEST, _LEAST_SHARE * len(high)):
+        return np.inf, 0
+    best = holding.argmax()
+    return float(ends.highest_at_end[best] - margin[best]), int(holding[best])
