@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from hybridcli.arrays import Floats, Ints
 
@@ -50,9 +51,10 @@ def quantiles(values: Floats, weights: Ints, group: Ints, count: int, *shares: f
     return found
 
 
-def scatter(departures: Floats) -> float:
-    """A standard deviation about zero that a few wild values do not move."""
-    return 1.4826 * float(np.median(np.abs(departures))) if len(departures) else 0.0
+def running_median(values: Floats, reach: int) -> Floats:
+    """Over ``reach`` values on each side. Near an end, over the same number of the nearest."""
+    inner = np.median(sliding_window_view(values, 2 * reach + 1), axis=1)
+    return np.pad(inner, reach, mode="edge")
 
 
 def like_for_like(levels: pd.DataFrame) -> Ints:

@@ -1,0 +1,63 @@
+"""What the season, and whatever else moves all filters together, did to their clean beds."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hybridcli.arrays import Floats
+from hybridcli.health.groups import running_median
+from hybridcli.health.series import YEAR, Levels
+
+EARLY = 5
+"""A filter's first levels, which the rest are compared with."""
+
+# It takes three filters for their middle to outvote an ailing one.
+_QUORUM = 3
+_MOMENTS = 400
+# In logs: water at 2 C is twice as viscous as at 28 C, and a spell of weather moves it by 4 C.
+_WINTER, _WEATHER = np.log(2), 0.1
+# The share of headloss that viscosity acts on is known to about this much, and so is a meter.
+_SHARE_ERROR, _METER_ERROR = 0.15, 0.03
+
+
+def shared_change(fleet: Sequence[Levels]) -> list[Floats | None]:
+    """For each filter, how the middle filter had moved by each of its times, in logs.
+
+    None for a filter that mostly ran with too few others.
+    """
+    if len(fleet) < _QUORUM:
+        return [None] * len(fleet)
+    grid = np.linspace(min(f.time[0] for f in fleet), max(f.time[-1] for f in fleet), _MOMENTS)
+    curves = np.array([_on_grid(one, grid) for one in fleet])
+    attended = np.isfinite(curves).sum(axis=0) >= _QUORUM
+    if not attended.any():
+        return [None] * len(fleet)
+    curves, known, middle = curves[:, attended], grid[attended], np.zeros(attended.sum())
+    # A filter that joins late is lined up with where the others then stood, and they with it.
+    for _ in range(3):
+        starts = [np.median((f.log - np.interp(f.time, known, middle))[:EARLY]) for f in fleet]
+        middle = np.nanmedian(curves - np.array(starts)[:, None], axis=0)
+    changes = [np.interp(one.time, known, middle) for one in fleet]
+    return [
+        change - np.median(change[:EARLY])
+        if np.interp(one.time, grid, attended).mean() > 0.8
+        else None
+        for one, change in zip(fleet, changes, strict=True)
+    ]
+
+
+def seasonal_reach(levels: Levels) -> Floats:
+    """The most that the water's temperature could have moved these levels since their start."""
+    if levels.temperature_known:
+        thickening = np.log(levels.viscosity / np.median(levels.viscosity[:EARLY]))
+        return _METER_ERROR + _SHARE_ERROR * np.abs(thickening)
+    return _WEATHER + _WINTER * np.sin(np.pi * (levels.time - levels.time[0]) / YEAR)
+
+
+def _on_grid(levels: Levels, grid: Floats) -> Floats:
+    """NaN where the filter has no level within a few of its cycles."""
+    time = levels.time
+    after = np.searchsorted(time, grid).clip(1, len(time) - 1)
+    away = np.minimum(np.abs(grid - time[after - 1]), np.abs(grid - time[after]))
+    near = away <= max(3 * np.median(np.diff(time)), grid[1] - grid[0])
+    return np.where(near, np.interp(grid, time, running_median(levels.log, 1)), np.nan)
