@@ -52,7 +52,9 @@ def assess(
         last_readings: The clock time of each filter's last reading, for every filter to list.
         settings: The turbidity limits.
     """
-    lasts = {name: int(np.datetime64(at, "us").astype(np.int64)) for name, at in last_readings.items()}
+    lasts = {
+        name: int(np.datetime64(at, "us").astype(np.int64)) for name, at in last_readings.items()
+    }
     now = max(lasts.values(), default=0)
     cycles = with_measures(cycles, measured)
     fleet = levels_by_filter(cycles, measured["blocks"], now)

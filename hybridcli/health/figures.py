@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hybridcli.archive.language.units import FLOW_UNITS, FLUX_UNITS, square_metres
+from hybridcli.archive.language.units import FLOW_UNITS, FLUX_UNITS
 from hybridcli.arrays import Mask
 from hybridcli.health.blocks import FEWEST_READINGS
 from hybridcli.health.endings import ended_by
@@ -61,8 +61,7 @@ def with_figures(
     table["poor_wash"] = pd.arrays.BooleanArray(poor == 1, np.isnan(poor))
     table["ended_by"] = pd.Series(ended_by(table, settings.turbidity_goal), table.index, str)
 
-    usual = square_metres(settings.filter_area) if settings.filter_area else np.nan
-    area = table["filter"].map(dict(areas)).astype(float).fillna(usual)
+    area = table["filter"].map(dict(areas)).astype(float).fillna(settings.area)
     passed, units = table["mean_flow"] * table["service_hours"] * 3600, units_for(flow_unit)
     if flow_unit in FLUX_UNITS:
         depth = passed * FLUX_UNITS[flow_unit]

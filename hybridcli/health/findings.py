@@ -80,7 +80,11 @@ def _turbid(exceedances: pd.DataFrame, settings: HealthSettings) -> Iterator[_Fo
     """One for each episode, under the highest limit that it broke."""
     low, high = sorted((settings.turbidity_limit, settings.turbidity_high_limit))
     ordered = exceedances.sort_values(["filter", "time"], kind="stable")
-    name, time, until = ordered["filter"].to_numpy(), micros(ordered["time"]), micros(ordered["until"])
+    name, time, until = (
+        ordered["filter"].to_numpy(),
+        micros(ordered["time"]),
+        micros(ordered["until"]),
+    )
     limit, peak, cycle_id = (ordered[column].to_numpy() for column in ("limit", "peak", "cycle_id"))
     reached = pd.Series(until).groupby(name).cummax().to_numpy()
     opens = np.flatnonzero((name[1:] != name[:-1]) | (time[1:] - reached[:-1] > _ONE_EPISODE)) + 1

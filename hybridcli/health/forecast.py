@@ -57,7 +57,10 @@ def forecasts(cycles: pd.DataFrame, last_readings: Mapping[str, int]) -> dict[st
     if len(ended) < _FEWEST:
         return {}
     ended = ended[np.argsort(end[ended], kind="stable")]
-    own = {n: ended[rows][-_OWN:] for n, rows in pd.Series(ended).groupby(number[ended]).indices.items()}
+    own = {
+        n: ended[rows][-_OWN:]
+        for n, rows in pd.Series(ended).groupby(number[ended]).indices.items()
+    }
     recent = ended[-_RECENT:]
     height = _usual_heights(climb[:, -1], cause != "time", recent, own, len(names))[number]
     rise = np.maximum(height - climb[:, 0], 0.05 * np.abs(height) + 1e-12)

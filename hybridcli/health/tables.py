@@ -46,7 +46,9 @@ def filters_table(
     for name in _TIMES:
         table[name] = moments(table[name].to_numpy(float))
 
-    cycles = cycles[["filter", "status", "start", "poor_wash", "service_hours", "ufrv", "turbidity_95"]]
+    cycles = cycles[
+        ["filter", "status", "start", "poor_wash", "service_hours", "ufrv", "turbidity_95"]
+    ]
     whole = cycles[~cycles["status"].isin(["partial", "running"])].groupby("filter")
     poor = cycles[cycles["poor_wash"].fillna(False)].groupby("filter")["start"]
     usual = ["service_hours", "ufrv", "turbidity_95"]
@@ -58,7 +60,9 @@ def filters_table(
     for name, groups in counts.items():
         table[name] = groups.size().reindex(table.index, fill_value=0).astype("Int64")
     # No count at all where there was nothing to count from.
-    table["poor_washes"] = table["poor_washes"].where(cycles.groupby("filter")["poor_wash"].count() > 0)
+    table["poor_washes"] = table["poor_washes"].where(
+        cycles.groupby("filter")["poor_wash"].count() > 0
+    )
     table[_TEXT] = table[_TEXT].fillna("").astype(str)
     return table.reset_index(drop=True)
 
@@ -124,7 +128,11 @@ def steps_table(trends: Mapping[str, Trend]) -> pd.DataFrame:
 def with_cycle_ids(exceedances: pd.DataFrame, cycles: pd.DataFrame) -> pd.DataFrame:
     """Each exceedance with the cycle that it fell in, or ""."""
     ids, time = np.full(len(exceedances), "", object), micros(exceedances["time"])
-    start, end, own = micros(cycles["start"]), micros(cycles["end"]), cycles.groupby("filter").indices
+    start, end, own = (
+        micros(cycles["start"]),
+        micros(cycles["end"]),
+        cycles.groupby("filter").indices,
+    )
     for name, rows in exceedances.groupby("filter").indices.items():
         if name in own:
             found = own[name][np.searchsorted(start[own[name]], time[rows], "right") - 1]
@@ -140,7 +148,9 @@ def turbidity_table(
     month = np.datetime_as_string(months["time"].to_numpy(), "M")
     row_of = {key: row for row, key in enumerate(zip(months["filter"], month, strict=True))}
     stamps = np.datetime_as_string(exceedances["time"].to_numpy(), "m").tolist()
-    table = months.rename(columns={"time": "month"}).assign(month=pd.Series(month, months.index, str))
+    table = months.rename(columns={"time": "month"}).assign(
+        month=pd.Series(month, months.index, str)
+    )
     limits = {"limit": settings.turbidity_limit, "high_limit": settings.turbidity_high_limit}
     for label, limit in limits.items():
         times: list[list[str]] = [[] for _ in month]

@@ -56,7 +56,9 @@ def missing(cycles: pd.DataFrame, trends: Collection[Trend], has_turbidity: bool
     elif len(cycles) and cycles["ufrv"].isna().all():
         notes.append("--filter-area would give each cycle's unit filter run volume.")
     if not has_turbidity:
-        notes.append("Each filter's turbidity would show its ripening, and any reading over a limit.")
+        notes.append(
+            "Each filter's turbidity would show its ripening, and any reading over a limit."
+        )
     if cycles["viscosity"].isna().all() and not any(t.levels.temperature_known for t in trends):
         unseen = "fouling of all filters at once" if any(t.compared for t in trends) else "fouling"
         notes.append(f"The water's temperature would tell {unseen} from the season.")
