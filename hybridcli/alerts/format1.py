@@ -1,5 +1,6 @@
 """Carries over what results format 1 had told: the ids of flags, and the names of warnings."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import datetime
@@ -71,8 +72,18 @@ def _warnings(state: Json, end: str) -> Iterator[Alert]:
     told = set(state["told"]["warnings"])
     for note in state["separation"]["notes"]:
         if note["warning"] and f"{note['topic']}:{note['filter']}" in told:
+            # A sensor that went dead after the time that the warning names was never told of.
+            named = re.findall(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d", note["text"])
+            until = named[-1].replace(" ", "T") if named else end
             yield Alert(
-                WARNING, note["filter"], end, note["text"], end, end, True, topic=note["topic"]
+                WARNING,
+                note["filter"],
+                until,
+                note["text"],
+                until,
+                until,
+                True,
+                topic=note["topic"],
             )
 
 

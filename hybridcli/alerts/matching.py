@@ -8,8 +8,11 @@ from hybridcli.diagnosis.names import CONSEQUENCE
 
 # A fault's recovery or its wake is seldom half as large again as the fault. Twice is a new one.
 LARGER = 2.0
-# Warnings of a filter that say what a silent or flat spell would say again.
-SENSOR_TOPICS = ("dead sensor", "stuck sensor", "no-readings")
+# The topics of a filter's warnings that a spell of each kind would only repeat.
+SAID_BY = {
+    SILENT: ("dead sensor", "no-readings", "ended", "renamed"),
+    FLAT: ("dead sensor", "stuck sensor"),
+}
 
 
 def new_flags(flags: Sequence[Json], heard: Sequence[Alert], clocks: Clocks) -> Iterator[Alert]:
@@ -48,15 +51,16 @@ def match_episodes(
     spans = Timeline(((alert, alert.start, alert.until) for alert in told), clocks)
     starts = Timeline(((alert, alert.start, alert.start) for alert in told), clocks)
     renamed = _renamed(told, clocks)
-    sensors = [alert for alert in heard if alert.topic in SENSOR_TOPICS]
+    sensors = [alert for alert in heard if alert.kind == WARNING and alert.filter]
     for episode in episodes:
         # A stopped export explains a filter's silence only if the filter came back with it.
         names = {episode.filter} if episode.ongoing else {episode.filter, ""}
         met = spans.meeting(names, episode.start, episode.until)
         met += starts.meeting(renamed, episode.start)
         met = [alert for alert in met if alert.kind == episode.kind]
-        if episode.kind in (SILENT, FLAT):
-            met += [a for a in sensors if a.filter == episode.filter and episode.start <= a.until]
+        if topics := SAID_BY.get(episode.kind):
+            said = (a for a in sensors if a.filter == episode.filter and a.topic in topics)
+            met += [alert for alert in said if episode.start <= alert.until]
         yield episode, met
 
 

@@ -54,6 +54,11 @@ class Alert:
         standing = self.kind == WARNING and self.ongoing
         return self.kind, self.filter, self.topic, "" if standing else self.time
 
+    def in_brief(self) -> Json:
+        """As ``--json`` gives it."""
+        names = ("kind", "filter", "time", "text", "cycle_id", "incident", "looks_like")
+        return {name: getattr(self, name) for name in names}
+
     def as_json(self) -> Json:
         """Without what is unset, since the record only grows."""
         kept = {name: value for name, value in vars(self).items() if value}
@@ -118,10 +123,11 @@ class Record:
         entered = {alert.identity(): alert for alert in self.alerts}
         now = datetime.now().astimezone().isoformat(timespec="seconds")
         for alert in news:
-            if alert.identity() not in entered:
-                entered[alert.identity()] = replace(alert, raised=now, told={})
-                self.alerts.append(entered[alert.identity()])
-            entered[alert.identity()].told[channel] = delivered
+            if not alert.raised:  # Else it is an owed one, from the record itself.
+                fresh = replace(alert, raised=now, told={})
+                if (alert := entered.setdefault(alert.identity(), fresh)) is fresh:
+                    self.alerts.append(fresh)
+            alert.told[channel] = delivered
         if delivered:
             self.failures.pop(channel, None)
         else:

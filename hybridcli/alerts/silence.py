@@ -24,6 +24,9 @@ OLD_ARCHIVE = timedelta(days=30)
 GROWTH_STEP = timedelta(hours=12)
 GROWTHS_KEPT = 30
 
+STALE = "stale"
+"""The topic of a silence that is longer than ``--stale-after``."""
+
 
 def silence_limit(longest_gap: float) -> timedelta:
     """How long a filter may go without readings, given its usual longest gap in seconds."""
@@ -61,7 +64,7 @@ def absent_filters(timings: Mapping[str, Json]) -> list[Alert]:
 def stale_filters(stale: Sequence[Json]) -> list[Alert]:
     """The filters that ``--stale-after`` complains of."""
     lasts = {one["filter"]: one["last_reading"] for one in stale}
-    return _worded([Alert(SILENT, name, t, "", t, t, ongoing=True) for name, t in lasts.items()])
+    return _worded([Alert(SILENT, n, t, "", t, t, True, topic=STALE) for n, t in lasts.items()])
 
 
 def with_growth(growth: list[list[str]], end: str, now: datetime) -> list[list[str]]:

@@ -1,6 +1,7 @@
 """Alerts as lines of text, the same in a terminal, a log and a message."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 from hybridcli.alerts.record import FLAG, FLAT, SILENT, WARNING, Alert, Json
 from hybridcli.detection.wording import counted
@@ -76,6 +77,11 @@ def stale_line(stale: Json) -> str:
         f"Stale: {stale['filter']} has had no reading since {minute(stale['last_reading'])}, "
         f"{stale['hours']:,.1f} hours ago. Check the export."
     )
+
+
+def archive_name(sources: Sequence[str]) -> str:
+    first, *others = sources
+    return Path(first).name + (f" and {len(others)} more" if others else "")
 
 
 def listed(items: Sequence[str]) -> str:

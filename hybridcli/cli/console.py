@@ -10,9 +10,9 @@ from pathlib import Path
 
 import click
 
+from hybridcli.alerts.text import printable, without_urls
 from hybridcli.errors import HeadlossError
 from hybridcli.pipeline.job import Advance, Progress
-from hybridcli.report.terminal import printable
 from hybridcli.results.state import Json
 
 
@@ -62,12 +62,13 @@ class Console(Progress):
     def fail(self, error: Exception) -> int:
         """Explain ``error`` in a line or two, and return the exit status."""
         message, status, expected = _explain(error)
-        lines = f"Error: {message}".split("\n")
+        # A --notify URL that was typed in the wrong place is quoted by whatever it upset.
+        lines = without_urls(f"Error: {message}").split("\n")
         with suppress(OSError):
             click.echo("\n".join(map(printable, lines)), err=True)
         with suppress(HeadlossError):
             trace = "" if expected else "".join(traceback.format_exception(error))
-            self._append([*lines, *trace.splitlines()])
+            self._append([*lines, *without_urls(trace).splitlines()])
         return status
 
     def _append(self, lines: Sequence[str]) -> None:

@@ -13,6 +13,8 @@ from hybridcli.archive.settings import ReadSettings
 from hybridcli.cli.values import Duration, Moment
 from hybridcli.cycles.settings import CycleSettings
 from hybridcli.detection.settings import DetectSettings
+from hybridcli.health.settings import HealthSettings
+from hybridcli.hydraulics.settings import HydraulicSettings
 
 S = TypeVar("S")
 Values = Mapping[str, Any]
@@ -38,8 +40,11 @@ class Option(click.Option):
 def options_of(settings: Any) -> dict[str, Option]:
     """An option for each field of a stage's settings."""
     hints = get_type_hints(settings)
-    flags = (field for field in fields(settings) if field.metadata)
-    return {field.name: _option(field, hints[field.name]) for field in flags}
+    return {
+        field.name: _option(field, hints[field.name])
+        for field in fields(settings)
+        if field.metadata
+    }
 
 
 def settings_from(settings: type[S], values: Values) -> S:
@@ -67,7 +72,11 @@ def _option(field: Field[Any], hint: Any) -> Option:
 
 READING = options_of(ReadSettings)
 SEPARATING = options_of(CycleSettings)
+HYDRAULICS = options_of(HydraulicSettings)
 DETECTING = options_of(DetectSettings)
+HEALTH = options_of(HealthSettings)
+PLANT = READING | SEPARATING | HYDRAULICS | HEALTH
+"""The options that describe the plant and its archive, which a results folder remembers."""
 
 OUT = Option(
     *("-o", "--out"),
@@ -101,8 +110,10 @@ KEY = Option(
     "--key",
     type=PATH,
     metavar="FILE",
+    multiple=True,
     example="anomalies.csv",
-    help="The engineer's key of anomalous cycles: a CSV file or a workbook.",
+    help="The engineer's key of anomalous cycles: a CSV file or a workbook. Repeat it to merge "
+    "several; where they disagree, the later one wins.",
 )
 FROM = Option(
     *("--from", "start"),
@@ -121,7 +132,7 @@ QUIET = Option(
     *("-q", "--quiet/--no-quiet"),
     default=False,
     example=True,
-    help="Print only newly flagged cycles and what is wrong.",
+    help="Print only new alerts and what is wrong.",
 )
 JSON = Option("--json", "as_json", is_flag=True, help="Print one JSON summary instead of text.")
 LOG_FILE = Option(
@@ -143,13 +154,24 @@ STALE_AFTER = Option(
     example="2d",
     help="Complain, with status 1, of a filter whose last reading is older than this: 12h, 2d.",
 )
+NOTIFY = Option(
+    "--notify",
+    metavar="URL",
+    multiple=True,
+    envvar="HEADLOSS_NOTIFY",
+    example=["mailto://mail.example.org?from=headloss@example.org&to=operator@example.org"],
+    help="Send new alerts to this Apprise URL: mail, Teams, Slack or a webhook. Repeatable. Put a "
+    "URL with a secret in the variable HEADLOSS_NOTIFY instead.",
+)
 
 CONFIGURABLE: dict[str, list[Option]] = {
     "Results": [OUT, REPORT],
     "Reading the archive": list(READING.values()),
     "Separating cycles": list(SEPARATING.values()),
+    "Allowing for the flow": list(HYDRAULICS.values()),
     "Detecting": list(DETECTING.values()),
+    "Each filter's condition": list(HEALTH.values()),
     "Scoring": [KEY, FROM, TO],
-    "Running": [JOBS, SCHEDULER, QUIET, LOG_FILE, FAIL_ON_FLAG, STALE_AFTER],
+    "Running": [JOBS, SCHEDULER, QUIET, LOG_FILE, FAIL_ON_FLAG, STALE_AFTER, NOTIFY],
 }
 """What a config file may set besides ``archive``, by heading."""

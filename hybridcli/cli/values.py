@@ -1,6 +1,7 @@
 """Kinds of option value that Click does not have."""
 
 import re
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
@@ -25,6 +26,18 @@ class Duration(click.ParamType):
         if not found or found[2] not in _UNITS or not float(found[1]):
             self.fail(f"{value!r} is not a duration such as 90m, 12h or 2d.", param, ctx)
         return timedelta(seconds=float(found[1]) * _UNITS[found[2]])
+
+
+class Since(click.ParamType):
+    """A time on the archive's clock, or a length of time before now."""
+
+    name = "when"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> datetime | timedelta:
+        for kind in (Moment(time.min), Duration()):
+            with suppress(click.BadParameter):
+                return kind.convert(value, param, ctx)
+        self.fail(f"{value!r} is not a date such as 2024-06-01, or a time such as 7d.", param, ctx)
 
 
 class Moment(click.ParamType):

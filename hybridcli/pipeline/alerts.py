@@ -1,61 +1,168 @@
-"""What is news: flags and warnings not yet told, and filters that have fallen silent."""
+"""Today's results held against the record of alerts. It needs the manifest alone."""
 
-from dataclasses import dataclass
+import hashlib
+import json
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
+from hybridcli.alerts import matching, silence
+from hybridcli.alerts.record import WARNING, Alert, Record
+from hybridcli.alerts.timeline import Clocks
 from hybridcli.notes import Note
-from hybridcli.results.folder import WritableResults
-from hybridcli.results.state import Flag, Separation, State
+from hybridcli.results.state import Json, Separation, State
 
-
-@dataclass(frozen=True)
-class Silence:
-    filter: str
-    last_reading: datetime
-    age: timedelta
+_DRIFTS = ("rising", "falling")
 
 
 def all_notes(state: State, method: str | None) -> list[Note]:
+    """What the stages have to say of the archive, and a warning for each dead spell."""
+    spells = _dead_spells(state["separation"])
+    latest = {spell.text: spell for spell in sorted(spells, key=lambda s: s.until, reverse=True)}
+    warnings = [Note(spell.kind, text, spell.filter, True) for text, spell in latest.items()]
+    return _stage_notes(state, method) + warnings
+
+
+class Watch:
+    """What there is to tell of a results folder, and to whom it is news.
+
+    ``record`` is a copy, so looking uses up nothing.
+
+    Args:
+        state: The folder's state, with cycles.
+        method: Whose flags to tell of, if any.
+        run_notes: What this run has to say of itself.
+        stale_after: The user's limit on silence, which replaces the learned one.
+    """
+
+    def __init__(
+        self,
+        state: State,
+        method: str | None,
+        run_notes: Sequence[Note] = (),
+        stale_after: timedelta | None = None,
+    ) -> None:
+        separation = state["separation"]
+        self.record = Record.from_json(state.get("alerts", {}))
+        self._run = {"method": method, "settings": _digest(separation)}
+        self._timings = timings = _timings(separation)
+        self._now = plant_now(separation)
+        offsets = {name: timing["offsets"] for name, timing in timings.items()}
+        self._clocks = Clocks(separation["plant"]["spacing"], offsets)
+        self._flags = state["detections"][method]["flags"] if method else []
+        end = silence.archive_end(timings) or self._now.isoformat(timespec="seconds")
+        self._warnings = [
+            *(
+                _warning(note, note.topic, end)
+                for note in _stage_notes(state, method)
+                if note.warning
+            ),
+            *(_warning(note, note.text, end) for note in run_notes if note.warning),
+        ]
+        self.stale = _stale(_in_use(separation), self._now, stale_after) if stale_after else []
+        if stale_after:
+            episodes = _dead_spells(separation, absent=False) + silence.stale_filters(self.stale)
+        else:
+            episodes = _dead_spells(separation)
+            episodes += silence.stopped_export(self.record.growth, timings, self._now)
+        if method:
+            episodes += map(_finding, state.get("health", {}).get("findings", ()))
+        self._episodes = [e for e in episodes if e.ongoing or e.until > self.record.history_until]
+
+    def news(self, channel: str) -> list[Alert]:
+        """What ``channel`` has yet to hear."""
+        heard = self.record.heard_by(channel)
+        news = matching.new_warnings(self._warnings, heard)
+        matches = matching.match_episodes(self._episodes, heard + news, self._clocks)
+        news += [episode for episode, told in matches if not told]
+        news += matching.new_flags(self._flags, heard, self._clocks)
+        for alert in news:
+            alert.offset = self._clocks.offset(alert.filter, alert.time)
+        return self.record.owed_to(channel) + news
+
+    def catch_up(self) -> None:
+        """Note in the record how far the archive, its episodes and its warnings have come."""
+        record = self.record
+        end = silence.archive_end(self._timings)
+        record.growth = silence.with_growth(record.growth, end, self._now)
+        for episode, told in matching.match_episodes(self._episodes, record.alerts, self._clocks):
+            for alert in told:
+                if (alert.kind, alert.filter) == (episode.kind, episode.filter):
+                    alert.until = max(alert.until, episode.until)
+        # A warning that is absent from a trial of other settings has not been mended.
+        if record.last_run == self._run:
+            standing = {warning.identity() for warning in self._warnings}
+            for alert in record.alerts:
+                if alert.kind == WARNING and alert.identity() not in standing:
+                    alert.ongoing = False
+        record.last_run = self._run
+
+
+def plant_now(separation: Separation) -> datetime:
+    """The time on the plant's clock: in its ``--timezone``, or else on this machine."""
+    zone = separation["read_settings"].get("timezone")
+    return datetime.now(ZoneInfo(zone) if zone else None).replace(tzinfo=None)
+
+
+def _stage_notes(state: State, method: str | None) -> list[Note]:
     found = state["detections"][method]["notes"] if method else []
     return [Note(**note) for note in [*state["separation"]["notes"], *found]]
 
 
-def new_flags(state: State, method: str) -> list[Flag]:
-    told = set(state["told"]["flags"].get(method, ()))
-    return [flag for flag in state["detections"][method]["flags"] if flag["cycle_id"] not in told]
+def _timings(separation: Separation) -> dict[str, Json]:
+    """Of the filters that have readings."""
+    filters = separation["filters"]
+    return {name: kept["timing"] for name, kept in filters.items() if kept.get("timing")}
 
 
-def new_warnings(state: State) -> list[Note]:
-    told = set(state["told"]["warnings"])
-    return [note for name, note in _warnings(state) if name not in told]
+def _in_use(separation: Separation) -> dict[str, Json]:
+    """The timings of the filters that are expected to go on."""
+    retired = separation.get("retired", ())
+    return {name: timing for name, timing in _timings(separation).items() if name not in retired}
 
 
-def mark_told(results: WritableResults, method: str | None) -> None:
-    """Call this only once the user has been told, and last of all.
-
-    A crash before it repeats an alert, which is better than losing one. A flag that is
-    withdrawn is forgotten, so that a later event in that cycle is news again.
-    """
-    state = results.state
-    if method:
-        flags = state["detections"][method]["flags"]
-        state["told"]["flags"][method] = [flag["cycle_id"] for flag in flags]
-    state["told"]["warnings"] = sorted({name for name, _ in _warnings(state)})
-    results.commit_last()
+def _dead_spells(separation: Separation, *, absent: bool = True) -> list[Alert]:
+    timings = _timings(separation)
+    spells = {name: separation["filters"][name]["spells"] for name in timings}
+    found = silence.sensor_spells(spells, timings)
+    return found + silence.absent_filters(_in_use(separation)) if absent else found
 
 
-def silent_filters(separation: Separation, limit: timedelta) -> list[Silence]:
-    """The filters whose last reading is older than ``limit``, on the plant's clock."""
-    zone = separation["read_settings"].get("timezone")
-    now = datetime.now(ZoneInfo(zone) if zone else None).replace(tzinfo=None)
-    latest = {
-        name: datetime.fromisoformat(kept["last_reading"])
-        for name, kept in separation["filters"].items()
-        if kept["last_reading"]
-    }
-    return [Silence(name, last, now - last) for name, last in latest.items() if now - last > limit]
+def _stale(timings: dict[str, Json], now: datetime, limit: timedelta) -> list[Json]:
+    ages = {name: now - datetime.fromisoformat(one["latest"]) for name, one in timings.items()}
+    return [
+        {
+            "filter": name,
+            "last_reading": timings[name]["latest"],
+            "hours": round(age.total_seconds() / 3600, 2),
+        }
+        for name, age in ages.items()
+        if age > limit
+    ]
 
 
-def _warnings(state: State) -> list[tuple[str, Note]]:
-    return [(f"{n.topic}:{n.filter}", n) for n in all_notes(state, None) if n.warning]
+def _warning(note: Note, topic: str, end: str) -> Alert:
+    return Alert(WARNING, note.filter, end, note.text, end, end, ongoing=True, topic=topic)
+
+
+def _finding(finding: Json) -> Alert:
+    kind, start, until = finding["kind"], finding["time"], finding["until"]
+    if kind == "poor_wash":  # Only the cycle's first half, or it would meet the next poor wash.
+        first, last = datetime.fromisoformat(start), datetime.fromisoformat(until)
+        until = (first + (last - first) / 2).isoformat(timespec="seconds")
+    return Alert(
+        kind,
+        finding["filter"],
+        start,
+        f"{finding['text']} {finding['check']}".strip(),
+        start,
+        until,
+        ongoing=kind in _DRIFTS and finding["current"],
+        cycle_id=finding["cycle_id"],
+    )
+
+
+def _digest(separation: Separation) -> str:
+    """Of what was read and how. Not ``basis_of``: a new release is no trial."""
+    settings = [separation["sources"], separation["read_settings"], separation["cycle_settings"]]
+    return hashlib.blake2b(json.dumps(settings, sort_keys=True).encode(), digest_size=8).hexdigest()

@@ -1,18 +1,20 @@
 """What a run found, as the plain values that ``--json`` prints and the terminal shows."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
-from datetime import timedelta
 
-from hybridcli.pipeline import alerts
+from hybridcli.alerts import wording
+from hybridcli.alerts.record import FLAG, Alert
+from hybridcli.hydraulics.operation import Operation
+from hybridcli.pipeline.alerts import all_notes
 from hybridcli.pipeline.job import Job
 from hybridcli.results.state import Json
 
 
-def cycles_summary(job: Job, method: str | None, stale_after: timedelta | None) -> Json:
+def cycles_summary(job: Job, method: str | None) -> Json:
     state = job.results.state
     separation = state["separation"]
-    silent = alerts.silent_filters(separation, stale_after) if stale_after else []
-    warnings = alerts.new_warnings(state) + [note for note in job.notes if note.warning]
+    operation = separation.get("operation")
     return {
         "results": str(job.results.path),
         "archive": separation["sources"],
@@ -21,31 +23,34 @@ def cycles_summary(job: Job, method: str | None, stale_after: timedelta | None) 
         "statuses": separation["statuses"],
         "span": separation["span"],
         "unit": separation["unit"],
+        "operation": Operation(**operation).sentence(separation["flow_unit"]) if operation else "",
         "files_parsed": job.files_parsed,
-        "notes": [asdict(note) for note in alerts.all_notes(state, method) + job.notes],
-        "new_warnings": [note.text for note in warnings],
-        "stale": [
-            {
-                "filter": silence.filter,
-                "last_reading": silence.last_reading.isoformat(timespec="seconds"),
-                "hours": round(silence.age.total_seconds() / 3600, 2),
-            }
-            for silence in silent
-        ],
+        "notes": [asdict(note) for note in all_notes(state, method) + job.notes],
     }
 
 
 def verdicts_summary(job: Job, method: str, *, reported: bool) -> Json:
-    found = job.results.state["detections"][method]
+    state = job.results.state
+    found = state["detections"][method]
     return {
         "method": method,
         "threshold": found["threshold"],
         **found["counts"],
         "cycles_fitted": job.cycles_fitted,
         "flags": found["flags"],
-        "new_flags": [flag["cycle_id"] for flag in alerts.new_flags(job.results.state, method)],
+        "findings": state.get("health", {}).get("findings", []),
         "report": str(job.results.path / method / "report.html") if reported else None,
     }
+
+
+def news_summary(news: Sequence[Alert], method: str | None) -> Json:
+    warnings = (alert.text for alert in news if alert.kind in wording.WARNINGS)
+    summary = {
+        "new_alerts": [alert.in_brief() for alert in wording.ranked(news)],
+        "new_warnings": list(dict.fromkeys(warnings)),
+    }
+    flags = [alert.cycle_id for alert in news if alert.kind == FLAG]
+    return summary | {"new_flags": flags} if method else summary
 
 
 def scores_summary(job: Job, *, sweep: bool) -> Json:

@@ -1,0 +1,80 @@
+"""Tells each channel its news, and only then records that it was told.
+
+A crash in between repeats an alert, which is better than losing one.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from hybridcli.alerts import wording
+from hybridcli.alerts.delivery import Destination, Message
+from hybridcli.alerts.record import PRINTED, Alert
+from hybridcli.errors import HeadlossError
+from hybridcli.pipeline.alerts import Watch
+from hybridcli.results.folder import WritableResults
+from hybridcli.results.state import State
+
+# After so many failed runs, it may be the report that a mail server will not take.
+FAILURES_WITH_REPORT = 2
+
+
+def check_new(destinations: Sequence[Destination], state: State) -> None:
+    """Refuse a mistyped URL on the day it is typed, not on the night that it is needed."""
+    known = state.get("alerts", {}).get("joined", {})
+    for destination in destinations:
+        if destination.channel not in known:
+            destination.check()
+
+
+def send_news(
+    results: WritableResults, watch: Watch, destinations: Sequence[Destination], report: Path | None
+) -> list[str]:
+    """Send each destination what it has yet to hear. Returns why, for each send that failed.
+
+    Args:
+        results: Where each send is recorded as soon as it is over.
+        watch: What there is to tell.
+        destinations: Each is tried, whatever happens to the others.
+        report: The page to attach, if there is one.
+    """
+    record, failures = watch.record, []
+    record.join([destination.channel for destination in destinations])
+    archive = wording.archive_name(results.state["separation"]["sources"])
+    for destination in destinations:
+        if not (news := watch.news(destination.channel)):
+            continue
+        where = ["", f"Report: {report}"] if report else []
+        message = Message(wording.subject(news, archive), [*wording.lines(news), *where], report)
+        failure = _send(destination, message)
+        if (
+            failure
+            and report
+            and record.failures.get(destination.channel, 0) >= FAILURES_WITH_REPORT
+        ):
+            failure = _send(destination, replace(message, report=None))
+        record.enter(news, destination.channel, delivered=not failure)
+        _keep(results, watch)
+        if failure:
+            failures.append(f"{failure} The alerts are kept, and the next run tries again.")
+    return failures
+
+
+def mark_printed(results: WritableResults, watch: Watch, news: Sequence[Alert]) -> None:
+    """Call this once ``news`` is out, and last of all: the exit status is part of the telling."""
+    watch.record.enter(news, PRINTED, delivered=True)
+    watch.catch_up()
+    _keep(results, watch)
+
+
+def _send(destination: Destination, message: Message) -> str:
+    try:
+        destination.send(message)
+    except HeadlossError as error:
+        return str(error)
+    return ""
+
+
+def _keep(results: WritableResults, watch: Watch) -> None:
+    results.state["alerts"] = watch.record.as_json()
+    results.commit_last()
