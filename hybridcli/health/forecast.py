@@ -23,6 +23,10 @@ _FEWEST = 3
 _MISREAD = 0.015
 # The latest pace is that over this share of the climb so far.
 _LATELY = 0.4
+# Neighbouring cycles filtered the same water, so they differ less than the future will.
+_NEW_WATER = 1.12
+# The share of the time to come by which a plant's stops and queues may differ from the usual.
+_UNPLANNED = 0.005
 
 
 class Forecast(NamedTuple):
@@ -76,9 +80,8 @@ def forecasts(cycles: pd.DataFrame, last_readings: Mapping[str, int]) -> dict[st
             continue  # Its readings have stopped, and it has been washed since.
         past = every.take(np.append(np.setdiff1d(mine, recent), recent))
         low, middle, high, by = _forecast(every.take(row), past, last_readings[name], duty)
-        # A backwash is seen only to the nearest reading.
-        low = max(low - spacing[row], last_readings[name])
-        found[name] = Forecast(low, middle, high + spacing[row], by)
+        margin = spacing[row] + _UNPLANNED * (middle - last_readings[name])
+        found[name] = Forecast(max(low - margin, last_readings[name]), middle, high + margin, by)
     return found
 
 
@@ -181,5 +184,5 @@ def _regressed(x: Floats, y: Floats, at: Floats, doubt: Floats) -> Floats:
     spread = centred.T @ centred + np.diag(count * doubt + 0.05)
     slopes = np.linalg.solve(spread, centred.T @ (y - y.mean()))
     residuals = y - y.mean() - centred @ slopes
-    widening = np.sqrt((count + len(at)) / max(count - len(at), 1))
+    widening = _NEW_WATER * np.sqrt((count + len(at)) / max(count - len(at), 1))
     return y.mean() + (at - x.mean(axis=0)) @ slopes + widening * residuals

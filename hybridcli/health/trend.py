@@ -1,4 +1,4 @@
-"""A filter's clean bed over the year, as slow drift and lasting steps, with the season taken out."""
+"""A filter's clean bed over the year as slow drift and lasting steps, less the season."""
 
 from dataclasses import dataclass
 
