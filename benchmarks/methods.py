@@ -19,7 +19,7 @@ from benchmarks.timing import figure, print_table, timed
 from hybridcli.detection.examine import examine
 from hybridcli.detection.findings import tabulate
 from hybridcli.detection.patterns import learn_patterns
-from hybridcli.detection.series import Series, as_series
+from hybridcli.detection.points import Points, as_points
 from hybridcli.detection.settings import METHODS, DetectSettings, Method
 from hybridcli.detection.verdicts import judge
 
@@ -66,8 +66,8 @@ def _tune(peer: Peer, tuning: Sample) -> float:
     return peer.choices[wrong.sum(axis=0).argmin()]
 
 
-def _series(sample: Sample) -> list[Series]:
-    return [as_series(cycle.seconds, cycle.headloss, sample.plant) for cycle in sample.cycles]
+def _series(sample: Sample) -> list[Points]:
+    return [as_points(cycle.seconds, cycle.headloss, sample.plant) for cycle in sample.cycles]
 
 
 def _rows(results: Mapping[str, Result]) -> Iterator[list[object]]:

@@ -13,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 
 from hybridcli.detection.findings import PAPER_THRESHOLD
-from hybridcli.detection.series import Series
+from hybridcli.detection.points import Points
 from tests.models import dense
 
 
@@ -21,7 +21,7 @@ from tests.models import dense
 class Peer:
     name: str
     module: str
-    flags: Callable[[Series, Sequence[float]], list[bool]]
+    flags: Callable[[Points, Sequence[float]], list[bool]]
     """The verdict on one cycle under each of several values of the peer's setting."""
     setting: str = ""
     choices: tuple[float, ...] = (0,)
@@ -32,13 +32,13 @@ class Peer:
         return find_spec(self.module) is not None
 
 
-def _dense(series: Series, choices: Sequence[float]) -> list[bool]:
+def _dense(series: Points, choices: Sequence[float]) -> list[bool]:
     """The paper's algorithm as printed: FISTA to 1e-4, with warm starts. Nothing to tune."""
     fit = dense.fit(series.y / series.scale, series.t, omegas=dense.OMEGAS * series.stretch**4)
     return [_exceeds(series, series.t[1:], fit.steps * series.scale)]
 
 
-def _ruptures(series: Series, penalties: Sequence[float], jump: int) -> list[bool]:
+def _ruptures(series: Points, penalties: Sequence[float], jump: int) -> list[bool]:
     """PELT with the linear cost. A change is the gap between the lines on its two sides."""
     import ruptures
 
@@ -57,7 +57,7 @@ def _ruptures(series: Series, penalties: Sequence[float], jump: int) -> list[boo
     return flags
 
 
-def _rbeast(series: Series, cutoffs: Sequence[float], outliers: bool) -> list[bool]:
+def _rbeast(series: Points, cutoffs: Sequence[float], outliers: bool) -> list[bool]:
     """A trend without a season, by the default sampler. Gaps go in as NaN.
 
     Its seed does not fix its draws entirely, so a borderline cycle may differ between runs.
@@ -77,7 +77,7 @@ def _rbeast(series: Series, cutoffs: Sequence[float], outliers: bool) -> list[bo
     return [_exceeds(series, series.t[0] + at, sizes * (chances >= cutoff)) for cutoff in cutoffs]
 
 
-def _exceeds(series: Series, times: np.ndarray, sizes: np.ndarray) -> bool:
+def _exceeds(series: Points, times: np.ndarray, sizes: np.ndarray) -> bool:
     inside = series.inside()
     counted = (series.t[inside[0]] <= times) & (times <= series.t[inside[-1]])
     return bool((np.abs(sizes[counted]) > PAPER_THRESHOLD * series.scale).any())

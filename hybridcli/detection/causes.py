@@ -10,7 +10,7 @@ import numpy as np
 from hybridcli.arrays import Floats
 from hybridcli.detection.findings import Change
 from hybridcli.detection.records import Cycle
-from hybridcli.detection.series import HORIZON, Series
+from hybridcli.detection.points import HORIZON, Points
 
 _WINDOW = 5
 _LEAST_FLOW_CHANGE = 0.005
@@ -22,9 +22,9 @@ _OUTAGE_SPACINGS = 3.5
 class Causes:
     """Answers for one cycle. What is usual in it is worked out only if a change needs it."""
 
-    def __init__(self, cycle: Cycle, series: Series) -> None:
+    def __init__(self, cycle: Cycle, points: Points) -> None:
         self._cycle = cycle
-        self._series = series
+        self._series = points
 
     def of(self, change: Change) -> tuple[str, float, float]:
         """The cause, the relative change of flow that is the cause, and the outage's length."""
@@ -45,8 +45,8 @@ class Causes:
         flow = self._cycle.flow
         if flow is None:
             return math.nan
-        series, sloped = self._series, change.kind == "slope"
-        window = series.count(HORIZON if sloped else _WINDOW, least=3) * series.width
+        points, sloped = self._series, change.kind == "slope"
+        window = points.count(HORIZON if sloped else _WINDOW, least=3) * points.width
         earlier = slice(max(change.at - window, 0), change.at)
         stop = min(change.settled + window, change.back or len(flow))
         before = _known(flow[earlier]) or _known(flow[: change.at])[-1:]

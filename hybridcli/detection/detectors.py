@@ -6,12 +6,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
-    from hybridcli.detection.series import Outcome
+    from hybridcli.detection.points import Outcome
 
 
 class Detector(NamedTuple):
     module: str
-    """Has ``detect(series, cycle_id, settings) -> Outcome``. Imported on use."""
+    """Has ``detect(points, cycle_id, settings) -> Outcome``. Imported on use."""
     any_alarm: bool = False
     """Whether a change of any size flags its cycle, unless a threshold is set."""
     knows_routine: bool = False

@@ -11,7 +11,7 @@ from hybridcli.detection.causes import Causes
 from hybridcli.detection.detectors import load_detector
 from hybridcli.detection.findings import Candidate, Change, Finding
 from hybridcli.detection.records import Cycle, Trace
-from hybridcli.detection.series import Outcome, as_series
+from hybridcli.detection.points import Outcome, as_points
 from hybridcli.detection.settings import DetectSettings
 from hybridcli.detection.wording import span
 
@@ -32,8 +32,8 @@ def examine(cycle: Cycle, plant: Plant, settings: DetectSettings) -> Finding:
         return Finding(cycle.cycle_id, str(skipped))
     changes = outcome.changes
     if cycle.status == "running":
-        changes = running.confirmed(changes, outcome.series)
-    causes = Causes(cycle, outcome.series)
+        changes = running.confirmed(changes, outcome.points)
+    causes = Causes(cycle, outcome.points)
     return Finding(
         cycle.cycle_id,
         seconds=float(cycle.seconds[-1]),
@@ -66,13 +66,13 @@ def _fit(cycle: Cycle, plant: Plant, settings: DetectSettings) -> Outcome:
         seconds, headloss = seconds[:stop], headloss[:stop]
     if len(headloss) < _FEWEST_POINTS:
         raise _too_few(cycle)
-    series = as_series(seconds, headloss, plant, cycle.status == "running")
-    if len(series.y) < _FEWEST_POINTS or len(series.inside()) < 2:
+    points = as_points(seconds, headloss, plant, cycle.status == "running")
+    if len(points.y) < _FEWEST_POINTS or len(points.inside()) < 2:
         raise _too_few(cycle)
-    if series.t[-1] + 1 < series.count(_FEWEST_AT_PAPERS_PLANT):
+    if points.t[-1] + 1 < points.count(_FEWEST_AT_PAPERS_PLANT):
         raise _too_few(cycle)
     try:
-        outcome = load_detector(settings.method)(series, cycle.cycle_id, settings)
+        outcome = load_detector(settings.method)(points, cycle.cycle_id, settings)
     except (ArithmeticError, LookupError, MemoryError, ValueError) as error:
         raise _Skipped(f"The fit failed ({type(error).__name__}: {error}).") from error
     if not math.isfinite(outcome.sigma):
@@ -111,11 +111,11 @@ def _candidate(cycle: Cycle, change: Change, causes: Causes) -> Candidate:
 
 def _curves(cycle: Cycle, outcome: Outcome) -> list[Floats]:
     """Trend, fit and perhaps the band, for the readings that were fitted."""
-    series = outcome.series
+    points = outcome.points
     fits = [outcome.trend + outcome.rough, *(outcome.band or ())]
-    if series.bounds is None:
+    if points.bounds is None:
         return [outcome.trend, *fits]
-    trend = np.interp(series.times, series.t, outcome.trend)
-    set_aside = cycle.headloss[: len(trend)] - series.readings
-    counts = np.diff(series.bounds)
+    trend = np.interp(points.times, points.t, outcome.trend)
+    set_aside = cycle.headloss[: len(trend)] - points.readings
+    counts = np.diff(points.bounds)
     return [trend, *(trend + np.repeat(fit - outcome.trend, counts) + set_aside for fit in fits)]

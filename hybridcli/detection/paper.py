@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from hybridcli.detection.findings import PAPER_THRESHOLD, Change
-from hybridcli.detection.series import Outcome, Series
+from hybridcli.detection.points import Outcome, Points
 from hybridcli.detection.settings import DetectSettings
 from hybridcli.models.methods import load
 from hybridcli.models.result import Fit, Options
@@ -19,18 +19,18 @@ _SLOPE_SHARE = 0.1
 """A change of slope counts as the headloss that it adds in this much of its cycle."""
 
 
-def detect(series: Series, cycle_id: str, settings: DetectSettings) -> Outcome:
+def detect(points: Points, cycle_id: str, settings: DetectSettings) -> Outcome:
     """Every step away from the ends is a change. With an interval, it must exclude zero."""
-    options = _options(series.scale, series.stretch, settings)
+    options = _options(points.scale, points.stretch, settings)
     if settings.method == "bayes":
         options = replace(options, seed=cycle_seed(settings.seed, cycle_id))
-    fit = load(settings.method)(series.y, series.t, options)
-    changes = _steps(series, fit) + _slopes(series, fit)
+    fit = load(settings.method)(points.y, points.t, options)
+    changes = _steps(points, fit) + _slopes(points, fit)
     band = None
     if fit.fitted_low is not None and fit.fitted_high is not None:
         band = fit.fitted_low, fit.fitted_high
     summary = fit.sigma, fit.edf, band, fit.rhat, fit.ess, fit.converged
-    return Outcome(series, changes, fit.trend, fit.rough, *summary)
+    return Outcome(points, changes, fit.trend, fit.rough, *summary)
 
 
 @lru_cache(maxsize=64)
@@ -51,9 +51,9 @@ def cycle_seed(seed: int, cycle_id: str) -> int:
     return int.from_bytes(digest.digest())
 
 
-def _steps(series: Series, fit: Fit) -> list[Change]:
-    inside = series.inside()
-    steps = fit.steps if series.width == 1 else _rejoined(fit.steps)
+def _steps(points: Points, fit: Fit) -> list[Change]:
+    inside = points.inside()
+    steps = fit.steps if points.width == 1 else _rejoined(fit.steps)
     found = []
     for j in steps.nonzero()[0].tolist():
         if j + 1 in inside:
@@ -64,8 +64,8 @@ def _steps(series: Series, fit: Fit) -> list[Change]:
             found.append((strength, abs(size), j, size, low, high))
     changes = []
     for rank, (strength, extent, j, size, low, high) in enumerate(sorted(found, reverse=True)):
-        if rank < _SMALL_KEPT or extent > _SMALL * series.scale:
-            at, settled = series.place(j + 1, j + 1, size, fit.trend)
+        if rank < _SMALL_KEPT or extent > _SMALL * points.scale:
+            at, settled = points.place(j + 1, j + 1, size, fit.trend)
             joined = size - fit.steps.item(j)
             changes.append(Change("step", at, settled, size, strength, low + joined, high + joined))
     return changes
@@ -83,13 +83,13 @@ def _rejoined(steps: np.ndarray) -> np.ndarray:
     return joined
 
 
-def _slopes(series: Series, fit: Fit) -> list[Change]:
+def _slopes(points: Points, fit: Fit) -> list[Change]:
     if fit.slopes is None:
         return []
-    inside = series.inside()
-    horizon, changes = _SLOPE_SHARE * float(series.t[-1] - series.t[0]), []
+    inside = points.inside()
+    horizon, changes = _SLOPE_SHARE * float(points.t[-1] - points.t[0]), []
     for i in np.flatnonzero(fit.slopes).tolist():
         if i in inside:
-            at, slope = series.reading(i), float(fit.slopes[i])
-            changes.append(Change("slope", at, at, slope * series.per_hour, abs(slope) * horizon))
+            at, slope = points.reading(i), float(fit.slopes[i])
+            changes.append(Change("slope", at, at, slope * points.per_hour, abs(slope) * horizon))
     return changes

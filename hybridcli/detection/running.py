@@ -6,7 +6,7 @@ import pandas as pd
 from hybridcli.cycles.plant import PAPER_TERMINAL, Plant
 from hybridcli.detection.findings import PAPER_THRESHOLD, Change
 from hybridcli.detection.records import Cycle
-from hybridcli.detection.series import Series
+from hybridcli.detection.points import Points
 
 _FAR_ABOVE = 1.3
 _THROTTLED = (0.1, 0.9)
@@ -54,19 +54,19 @@ def _is_throttled(flow: np.ndarray, ramp: int) -> bool:
     return bool(((latest > _THROTTLED[0] * usual) & (latest < _THROTTLED[1] * usual)).all())
 
 
-def confirmed(changes: list[Change], series: Series) -> list[Change]:
+def confirmed(changes: list[Change], points: Points) -> list[Change]:
     """The changes with enough readings after them to stand.
 
     A fall must outlast the ramp with which a wash begins, and then hold.
     """
-    ramp = series.count(_RAMP, least=2) * series.width
+    ramp = points.count(_RAMP, least=2) * points.width
 
     def confirming(change: Change) -> int:
         if change.size < 0 and change.back is None:
-            return max(change.at + ramp, change.settled + _HOLD * series.width)
+            return max(change.at + ramp, change.settled + _HOLD * points.width)
         return change.at + 1
 
-    return [change for change in changes if confirming(change) < len(series.readings)]
+    return [change for change in changes if confirming(change) < len(points.readings)]
 
 
 def may_be_teeth(changes: pd.DataFrame, running: np.ndarray) -> pd.Series:

@@ -1,19 +1,107 @@
-"""What the other filters did."""
+"""What the other filters did: a few of them in full, and how many were in service."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
+import numpy as np
 import pandas as pd
 
+from hybridcli.arrays import Floats, Ints, Mask
+from hybridcli.hydraulics.filtering import filtering, meter
+from hybridcli.hydraulics.jumps import LEVEL_TICKS, measure
 from hybridcli.hydraulics.operation import Operation
 
 Load = Callable[[str], pd.DataFrame]
 """Gives a filter's readings, in which the cycles' ``first`` and ``last`` are positions."""
 
+ERRORS = 2.5
+"""A measured step may be out by this many of its standard errors."""
+# One change of flow moves a clean bed and a clogged one by different shares of their headloss.
+_UNLIKE = 0.25
+
+
+class Witness(NamedTuple):
+    """One filter in service. ``loss`` and ``flow`` are logarithms."""
+
+    seconds: Floats
+    loss: Floats
+    flow: Floats
+    spell: Ints
+    begins: Floats
+    ends: Floats
+
+
+class Testimony(NamedTuple):
+    """What the witnesses did across each of a filter's jumps. NaN where none was in service."""
+
+    count: Ints
+    middle: Floats
+    least: Floats
+    most: Floats
+    """The steps that they would account for, always including no step at all."""
+    low: Floats
+    high: Floats
+    """The same for the readings on the way."""
+
+    def where(self, kept: Mask, other: "Testimony") -> "Testimony":
+        return Testimony._make(np.where(kept, *pair) for pair in zip(self, other, strict=True))
+
 
 class Fleet(NamedTuple):
-    pass
+    witnesses: dict[str, Witness]
+    begins: Floats
+    ends: Floats
+    """Of all the filters' spells in service, each sorted. Only to share out a total flow."""
+
+    def in_service(self, seconds: Floats) -> Ints:
+        """How many filters were in service at each time."""
+        return np.searchsorted(self.begins, seconds, "right") - np.searchsorted(self.ends, seconds)
+
+    def testimony(
+        self, name: str, quantity: Literal["loss", "flow"], windows: Floats, operation: Operation
+    ) -> Testimony:
+        """What the witnesses other than ``name`` did within the ``windows`` of its jumps."""
+        others = [witness for other, witness in self.witnesses.items() if other != name]
+        said = np.full((5, max(len(others), 1), len(windows)), np.nan)
+        settled = np.zeros(len(windows), bool)
+        growth = operation.growth if quantity == "loss" else 0.0
+        for w, witness in enumerate(others):
+            y = getattr(witness, quantity)
+            step = measure(witness.seconds, y, witness.spell, windows, operation.tick, growth)
+            doubt = _UNLIKE * np.abs(step.size) + ERRORS * step.error
+            low, high = (1 + _UNLIKE) * step.low, (1 + _UNLIKE) * step.high
+            said[:, w] = step.size, step.size - doubt, -step.size - doubt, low - doubt, -high - doubt
+            settled |= np.isfinite(step.size) & _is_settled(witness, windows, operation.tick)
+        count = np.isfinite(said[0]).sum(axis=0)
+        # A filter that is starting or stopping takes or sheds the others' flow, so it cannot
+        # speak for them alone.
+        count[(count == 1) & ~settled] = 0
+        said = np.where(count > 0, np.sort(said, axis=1), np.nan)
+        jumps = np.arange(len(windows))
+        middle = (said[0, (count - 1) // 2, jumps] + said[0, count // 2, jumps]) / 2
+        # Where there are enough, leave out the furthest: it may have a fault of its own.
+        least, most, low, high = np.minimum(said[1:, count // 4, jumps], 0.0)
+        return Testimony(count, middle, least, -most, low, -high)
 
 
 def gather_fleet(cycles: pd.DataFrame, load: Load, operation: Operation) -> Fleet:
-    return Fleet()
+    """What is needed of the plant's filters to judge any of ``cycles``, whatever their number."""
+    witnesses, begins, ends = {}, [np.empty(0)], [np.empty(0)]
+    wanted = operation.witnesses if operation.normalise else []
+    for key, own in cycles.groupby("filter", sort=False):
+        if (name := str(key)) in wanted or operation.has_total:
+            readings = load(name)
+            run = filtering(name, readings, own, operation)
+            spells = run.spells()
+            begins.append(spells[1])
+            ends.append(spells[2])
+            if name in wanted:
+                flow = np.log(meter(readings, "flow", run, operation))
+                witnesses[name] = Witness(run.seconds, np.log(run.loss), flow, *spells)
+    return Fleet(witnesses, np.sort(np.concatenate(begins)), np.sort(np.concatenate(ends)))
+
+
+def _is_settled(witness: Witness, windows: Floats, tick: float) -> Mask:
+    spell = np.searchsorted(witness.begins, windows[:, 1], "right") - 1
+    room = np.minimum(windows[:, 1] - witness.begins[spell], witness.ends[spell] - windows[:, 2])
+    return room >= LEVEL_TICKS * tick

@@ -29,12 +29,17 @@ def at_reference(
     Without ``flow`` the headloss is taken to be at the reference flow already, and without
     ``celsius`` it stays at the water's own temperature. NaN where the flow is not above 0.
     """
-    loss = headloss - operation.offsets.get(name, 0.0)
     rate: Floats | float = 1.0
     if flow is not None and operation.reference_flow:
         rate = np.where(flow > 0, flow, np.nan) / operation.reference_flow
-    pipes = np.minimum(operation.square_loss * rate**2, (1 - _LEAST_BED) * np.abs(loss))
-    bed = (loss - pipes) / rate
-    if celsius is not None:
-        bed /= viscosity(celsius)
-    return bed + pipes / rate**2
+    thicker = 1.0 if celsius is None else viscosity(celsius)
+    loss = headloss - operation.offsets.get(name, 0.0)
+    return at_unit_rate(loss, rate, operation.square_loss, thicker)
+
+
+def at_unit_rate(
+    loss: Floats, rate: Floats | float, square_loss: float, thicker: Floats | float = 1.0
+) -> Floats:
+    """The ``loss`` at a ``rate`` of 1, in water whose viscosity was ``thicker`` times as high."""
+    pipes = np.minimum(square_loss * rate**2, (1 - _LEAST_BED) * np.abs(loss))
+    return (loss - pipes) / (rate * thicker) + pipes / rate**2

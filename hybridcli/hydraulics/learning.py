@@ -1,15 +1,84 @@
 """A plant's cycles and readings -> how it is run."""
 
+from dataclasses import replace
+
+import numpy as np
 import pandas as pd
 
-from hybridcli.hydraulics.fleet import Load
-from hybridcli.hydraulics.operation import Operation
+from hybridcli.arrays import Floats
+from hybridcli.hydraulics.calibration import calibrate
+from hybridcli.hydraulics.explaining import LEAST_CHANGE, explain
+from hybridcli.hydraulics.fleet import Fleet, Load, gather_fleet
+from hybridcli.hydraulics.measuring import Measured, measure_filter
+from hybridcli.hydraulics.operation import Control, Operation
 from hybridcli.hydraulics.settings import HydraulicSettings
+from hybridcli.hydraulics.survey import rounded, survey
+
+_LATEST = 100  # cycles of each witness: more would only cost time
+ROUTINE = 0.25
+"""What happens in more than this share of cycles is the way that the plant is run."""
+_FEWEST_CHANGES = 8  # Fewer may be one bad day in a short archive.
+_UNSETTLED = 0.05  # of a cycle, at either end
+_PARTS = 8
+_DECLINE = 0.1
 
 
 def learn_operation(cycles: pd.DataFrame, load: Load, settings: HydraulicSettings) -> Operation:
     """How the plant is run, from all its ``cycles`` and the readings that ``load`` gives."""
-    filters = (load(name) for name in cycles["filter"].unique())
-    flows = pd.Series([one["flow"].median() for one in filters if "flow" in one], dtype=float)
-    usual = float(flows.median()) if flows.median() > 0 else None
-    return Operation(reference_flow=settings.reference_flow or usual, cycles=len(cycles))
+    if cycles.empty:
+        return Operation(reference_flow=settings.reference_flow)
+    operation = survey(cycles, load, settings)
+    if operation.source == "none":
+        return operation
+    latest = cycles.groupby("filter", sort=False).tail(_LATEST)
+    trial = replace(operation, normalise=True)
+
+    def measure(fleet: Fleet) -> dict[str, Measured]:
+        return {
+            name: measure_filter(name, load(name), latest[latest["filter"] == name], trial, fleet)
+            for name in operation.witnesses
+        }
+
+    fleet = gather_fleet(latest, load, trial)
+    measured = measure(fleet)
+    trial = calibrate(list(measured.values()), trial)
+    control = _control(measured, trial, fleet)
+    normalise = control != "steady" if settings.normalise is None else settings.normalise
+    return replace(trial, control=control, normalise=normalise)
+
+
+def _control(measured: dict[str, Measured], operation: Operation, fleet: Fleet) -> Control:
+    counts = [_count_changes(name, one, operation, fleet) for name, one in measured.items()]
+    changes, alone, decline = np.concatenate(counts, axis=1)
+    print(np.mean(changes>0), np.mean(alone>0), np.median(decline))
+    if not _is_routine(changes):
+        return "steady"
+    if _is_routine(alone) or len(measured) == 1:
+        return "separate"
+    return "declining" if np.median(decline) > _DECLINE else "shared"
+
+
+def _is_routine(counts: Floats) -> bool:
+    return bool(np.mean(counts > 0) > ROUTINE and counts.sum() >= _FEWEST_CHANGES)
+
+
+def _count_changes(name: str, measured: Measured, operation: Operation, fleet: Fleet) -> Floats:
+    """For each cycle: its changes of flow, those that it made alone, and its fall in flow."""
+    run, jumps = measured.run, measured.jumps
+    lengths, cycle = np.diff(run.bounds), run.cycle[jumps.before]
+    start, stop = ((rows - run.bounds[cycle]) / lengths[cycle] for rows in jumps[1:3])
+    inside = (start > _UNSETTLED) & (stop < 1 - _UNSETTLED) & (measured.windows[:, -1] == 0)
+    explained = explain(name, measured, operation, fleet)
+    loss, flow = measured.loss_steps, measured.flow_steps
+    by_others = np.where(explained.others * loss.size > 0, explained.others, 0.0)
+    by_flow = np.where(measured.metered[jumps.before], flow.size, np.fmax(np.abs(by_others), np.abs(flow.size)))
+    changed = inside & (np.minimum(np.abs(by_flow), np.abs(loss.size)) > LEAST_CHANGE)
+    alone = inside & (np.abs(explained.alone) > LEAST_CHANGE)
+    changes, lone = (np.bincount(cycle[kept], minlength=len(lengths)) for kept in (changed, alone))
+    # A flow that drifts has no jumps, and shows from one part of the cycle to another.
+    shares = np.linspace(_UNSETTLED, 1 - _UNSETTLED, _PARTS)
+    flows = np.log(measured.flow[run.bounds[:-1, None] + (lengths[:, None] * shares).astype(int)])
+    drifts = np.nan_to_num(np.sort(flows)[:, -2] - np.sort(flows)[:, 1]) > 2 * LEAST_CHANGE
+    half = _PARTS // 2
+    decline = np.nan_to_num(flows[:, :half].mean(axis=1) - flows[:, half:].mean(axis=1))
+    return np.array([changes + 2 * drifts, lone, decline])

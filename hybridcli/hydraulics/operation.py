@@ -35,6 +35,10 @@ class Operation:
     """The best that the plant has. A cycle whose meter failed falls back on the next."""
     reference_flow: float | None = None
     """Through one filter, in the archive's unit. None if no flow is logged."""
+    usual_flow: float = 1.0
+    """The same, as learned, whatever the user chose."""
+    has_total: bool = False
+    """Whether the plant's total flow may have to stand in for a filter's."""
     square_loss: float = 0.0
     """What the underdrain and pipes lose at the reference flow."""
     offsets: dict[str, float] = field(default_factory=dict)
@@ -45,8 +49,10 @@ class Operation:
     """The share of a change of flow by which the headloss may miss the law."""
     terminal: float = 1.0
     """The usual headloss at a backwash."""
-    cycle_seconds: float = 1.0
-    """The usual time in service between backwashes."""
+    tick: float = 1.0
+    """The seconds over which a change counts as sudden: 1/300 of a cycle, or one spacing."""
+    growth: float = 0.0
+    """The share by which headloss usually rises in a second."""
     witnesses: list[str] = field(default_factory=list)
     """The few filters that every filter is compared with."""
     cycles: int = 0

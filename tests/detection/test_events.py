@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hybridcli.cycles.plant import Plant
-from hybridcli.detection.auto.brief import running_median
+from hybridcli.detection.auto.short_lived import running_median
 from tests.detection.made import X, cycle, dip, flagged, judged, only_event, rows, step, teeth
 
 FAST = Plant(stretch=16.0, spacing=20.0)

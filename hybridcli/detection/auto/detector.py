@@ -3,12 +3,12 @@
 import math
 from statistics import fmean
 
-from hybridcli.detection.auto.brief import lift_brief
+from hybridcli.detection.auto.short_lived import lift_short_lived
 from hybridcli.detection.auto.edges import NEIGHBOURS, Edge, blend, find_edges, join, weigh
 from hybridcli.detection.auto.sawtooth import find_teeth, fold_ripple
 from hybridcli.detection.auto.slopes import slope_changes
 from hybridcli.detection.findings import PAPER_THRESHOLD, Change
-from hybridcli.detection.series import Outcome, Series
+from hybridcli.detection.points import Outcome, Points
 from hybridcli.detection.settings import DetectSettings
 from hybridcli.models.auto.fit import Z95, Decomposition, decompose
 from hybridcli.models.auto.rounding import resolution
@@ -28,39 +28,39 @@ Event = tuple[Edge, Edge | None]
 """A move of the headloss and, if it came back, the move back."""
 
 
-def detect(series: Series, cycle_id: str, settings: DetectSettings) -> Outcome:
-    quantum, changes = resolution(series.readings), []
-    if series.width > 1:
-        series, brief = lift_brief(series, quantum)
-        changes = _brief_changes(brief, series)
-    fit = decompose(series.y, series.t, quantum, _PENALTY)
+def detect(points: Points, cycle_id: str, settings: DetectSettings) -> Outcome:
+    quantum, changes = resolution(points.readings), []
+    if points.width > 1:
+        points, lifted = lift_short_lived(points, quantum)
+        changes = _short_lived_changes(lifted, points)
+    fit = decompose(points.y, points.t, quantum, _PENALTY)
     if len(fit.columns):
-        changes += _changes(fit, series)
+        changes += _changes(fit, points)
     changes = [_at_face_value(change) if change.kind == "spike" else change for change in changes]
     if len(changes) > 2:
-        changes = fold_ripple(changes, series)
-    return Outcome(series, changes, fit.trend, fit.rough, fit.sigma, fit.edf)
+        changes = fold_ripple(changes, points)
+    return Outcome(points, changes, fit.trend, fit.rough, fit.sigma, fit.edf)
 
 
-def _changes(fit: Decomposition, series: Series) -> list[Change]:
-    edges, bends = find_edges(fit, series)
-    inside = series.watched()
-    teeth, events = _take_teeth(_pair_neighbours(edges, fit, series), fit, series)
+def _changes(fit: Decomposition, points: Points) -> list[Change]:
+    edges, bends = find_edges(fit, points)
+    inside = points.watched()
+    teeth, events = _take_teeth(_pair_neighbours(edges, fit, points), fit, points)
     events = [(edge, back) for edge, back in events if edge.first in inside]
-    changes = [_level_change(*event, fit, series) for event in _pair_apart(events)]
-    jumps = sum(abs(change.size) > PAPER_THRESHOLD * series.scale for change in changes)
+    changes = [_level_change(*event, fit, points) for event in _pair_apart(events)]
+    jumps = sum(abs(change.size) > PAPER_THRESHOLD * points.scale for change in changes)
     if jumps <= _MOST_JUMPS:
-        changes += slope_changes(bends, edges, fit, series)
-    return [*changes, _sawtooth(teeth, series)] if teeth else changes
+        changes += slope_changes(bends, edges, fit, points)
+    return [*changes, _sawtooth(teeth, points)] if teeth else changes
 
 
 def _undoes(back: Edge, edge: Edge) -> bool:
     return _RECOVERS[0] * edge.size**2 <= -back.size * edge.size <= _RECOVERS[1] * edge.size**2
 
 
-def _pair_neighbours(edges: list[Edge], fit: Decomposition, series: Series) -> list[Event]:
-    """Opposite moves side by side are a spike or a brief dip, or else one step that overshot."""
-    reach, start = series.count(NEIGHBOURS, least=NEIGHBOURS), series.inside().start
+def _pair_neighbours(edges: list[Edge], fit: Decomposition, points: Points) -> list[Event]:
+    """Opposite moves side by side are a spike or a short dip, or else one step that overshot."""
+    reach, start = points.count(NEIGHBOURS, least=NEIGHBOURS), points.inside().start
     events: list[Event] = []
     for edge in edges:
         if not events or edge.first - (events[-1][1] or events[-1][0]).last > reach:
@@ -80,7 +80,7 @@ def _pair_neighbours(edges: list[Edge], fit: Decomposition, series: Series) -> l
 
 
 def _take_teeth(
-    events: list[Event], fit: Decomposition, series: Series
+    events: list[Event], fit: Decomposition, points: Points
 ) -> tuple[list[Edge], list[Event]]:
     """A sawtooth's teeth, and what is left of the events.
 
@@ -88,7 +88,7 @@ def _take_teeth(
     """
     nets = [edge if back is None else join(edge, back, fit) for edge, back in events]
     lasting = [net for net in nets if abs(net.size) > 2 * net.error]
-    teeth = find_teeth(lasting, series)
+    teeth = find_teeth(lasting, points)
     left: list[Event] = []
     for (edge, back), net in zip(events, nets, strict=True):
         if net not in teeth:
@@ -112,29 +112,29 @@ def _pair_apart(events: list[Event]) -> list[Event]:
     return paired
 
 
-def _level_change(edge: Edge, back: Edge | None, fit: Decomposition, series: Series) -> Change:
-    at, settled = series.place(edge.first, edge.last, edge.size, fit.trend)
-    strength = _strength(edge.size, edge.error, len(series.y))
+def _level_change(edge: Edge, back: Edge | None, fit: Decomposition, points: Points) -> Change:
+    at, settled = points.place(edge.first, edge.last, edge.size, fit.trend)
+    strength = _strength(edge.size, edge.error, len(points.y))
     low, high = edge.size - Z95 * edge.error, edge.size + Z95 * edge.error
     if back is None:
         return Change("step", at, settled, edge.size, strength, low, high)
     # The way there and the way back are two looks at one depth. Pairing must hide neither.
     depth = weigh(edge.first, back.last, blend((0.5, edge), (-0.5, back)), fit)
-    strength = max(strength, *(_strength(e.size, e.error, len(series.y)) for e in (depth, back)))
-    end = max(series.place(back.first, back.last, back.size, fit.trend)[0], settled + 1)
+    strength = max(strength, *(_strength(e.size, e.error, len(points.y)) for e in (depth, back)))
+    end = max(points.place(back.first, back.last, back.size, fit.trend)[0], settled + 1)
     kind = _excursion(edge.size, end - at)
     return Change(kind, at, settled, edge.size, strength, low, high, end, back.size)
 
 
-def _brief_changes(brief: list[tuple[int, int, float, float]], series: Series) -> list[Change]:
-    inside, n = series.watched(), len(series.readings)
-    first, last = series.reading(inside[0]), series.reading(inside[-1])
+def _short_lived_changes(lifted: list[tuple[int, int, float, float]], points: Points) -> list[Change]:
+    inside, n = points.watched(), len(points.readings)
+    first, last = points.reading(inside[0]), points.reading(inside[-1])
     return [
         Change(
             *(_excursion(size, end - at), at, at, size, _strength(size, error, n)),
             *(size - Z95 * error, size + Z95 * error, end, -size),
         )
-        for at, end, size, error in brief
+        for at, end, size, error in lifted
         if first <= at <= last
     ]
 
@@ -155,9 +155,9 @@ def _at_face_value(spike: Change) -> Change:
     return spike._replace(strength=min(spike.strength, max(abs(spike.size), abs(spike.back_size))))
 
 
-def _sawtooth(teeth: list[Edge], series: Series) -> Change:
+def _sawtooth(teeth: list[Edge], points: Points) -> Change:
     size = fmean(tooth.size for tooth in teeth)
     margin = Z95 * math.hypot(*(tooth.error for tooth in teeth)) / len(teeth)
-    at, last = series.reading(teeth[0].first), series.reading(teeth[-1].first)
+    at, last = points.reading(teeth[0].first), points.reading(teeth[-1].first)
     low, high = size - margin, size + margin
     return Change("sawtooth", at, at, size, 0.0, low, high, last, repeats=len(teeth))

@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import NamedTuple
 
-from hybridcli.detection.series import Series
+from hybridcli.detection.points import Points
 from hybridcli.models.auto.fit import Decomposition, Weights, step_weights
 from hybridcli.models.auto.kalman import SLOPE
 
@@ -38,13 +38,13 @@ def join(one: Edge, other: Edge, fit: Decomposition) -> Edge:
     return weigh(one.first, max(one.last, other.last), blend((1, one), (1, other)), fit)
 
 
-def find_edges(fit: Decomposition, series: Series) -> tuple[list[Edge], list[Edge]]:
+def find_edges(fit: Decomposition, points: Points) -> tuple[list[Edge], list[Edge]]:
     """The moves of level and the lasting changes of slope, each in order of time."""
     steps = [weigh(at, at, w, fit) for at, w in step_weights(fit).items()]
-    reach = series.count(NEIGHBOURS, least=NEIGHBOURS)
+    reach = points.count(NEIGHBOURS, least=NEIGHBOURS)
     moves, bends = list(steps), []
-    for group in _close_bends(fit, series):
-        ramps, bend = _ramps(group, fit, series)
+    for group in _close_bends(fit, points):
+        ramps, bend = _ramps(group, fit, points)
         moves += [ramp for ramp in ramps if not _is_floor(ramp, steps, reach)]
         bends.append(bend)
     edges: list[Edge] = []
@@ -63,8 +63,8 @@ def _is_floor(ramp: Edge, steps: list[Edge], reach: int) -> bool:
     return abs(ramp.size) < min(fall, rise) / 2
 
 
-def _close_bends(fit: Decomposition, series: Series) -> list[list[Edge]]:
-    reach = series.count(_LONGEST_RAMP, least=3)
+def _close_bends(fit: Decomposition, points: Points) -> list[list[Edge]]:
+    reach = points.count(_LONGEST_RAMP, least=3)
     groups: list[list[Edge]] = []
     for at, a in sorted((at, a) for a, (kind, at) in enumerate(fit.places()) if kind == SLOPE):
         bend = weigh(at, at, {a: 1.0}, fit)
@@ -75,13 +75,13 @@ def _close_bends(fit: Decomposition, series: Series) -> list[list[Edge]]:
     return groups
 
 
-def _ramps(group: list[Edge], fit: Decomposition, series: Series) -> tuple[list[Edge], Edge]:
+def _ramps(group: list[Edge], fit: Decomposition, points: Points) -> tuple[list[Edge], Edge]:
     """A change of slope that is soon undone is a step that took its time. The rest lasts."""
     lasting = sum(bend.size for bend in group)
     ramps, slope = [], group[0]
     for bend, following in pairwise(group):
         if abs(slope.size) > 2 * abs(lasting):
-            duration = float(series.t[following.first] - series.t[bend.first])
+            duration = float(points.t[following.first] - points.t[bend.first])
             ramps.append(weigh(bend.first + 1, following.first, blend((duration, slope)), fit))
         slope = join(slope, following, fit)
     return ramps, slope

@@ -67,7 +67,7 @@ _NUDGES = len(_MOVES) - 2 * len(SHAPES)
 _pasted = numba.njit(inline="always")
 
 
-class Problem(NamedTuple):
+class Objective(NamedTuple):
     y: Floats
     t: Floats
     quantum: float
@@ -77,7 +77,7 @@ class Problem(NamedTuple):
     stiffest: int
 
 
-class Look(NamedTuple):
+class Selection(NamedTuple):
     """The terms of one selection."""
 
     room: int
@@ -100,10 +100,10 @@ class Model(NamedTuple):
 
 
 @part
-def _without_changes(problem: Problem, model: Model) -> Floats:
-    rest = problem.y.copy()
+def _without_changes(objective: Objective, model: Model) -> Floats:
+    rest = objective.y.copy()
     for a in range(len(model.columns)):
-        add_column(rest, problem.t, model.columns[a], -model.beta[a])
+        add_column(rest, objective.t, model.columns[a], -model.beta[a])
     return rest
 
 
@@ -116,21 +116,21 @@ def _deviance(logdet: float, sse: float, dof: int, noise: Noise, floor: float) -
 
 
 @part
-def _tune(problem: Problem, model: Model) -> Noise:
+def _tune(objective: Objective, model: Model) -> Noise:
     """Climb the restricted likelihood of V, given the model's columns."""
-    n = len(problem.y)
-    rest, free, gains = _without_changes(problem, model), np.zeros(3 * n), np.empty((n, 7))
+    n = len(objective.y)
+    rest, free, gains = _without_changes(objective, model), np.zeros(3 * n), np.empty((n, 7))
     for column in model.columns:
         free[column] = VAGUE
     dof = n - 1 - len(model.columns)  # The parabola is held at its estimate, not left free.
     best, lowest = model.noise, np.inf
     previous, move, last_gain = best, 0, 0
     while move < max(len(_MOVES), last_gain + _NUDGES):
-        trial = _neighbour(best, move if move < len(_MOVES) else move % _NUDGES, problem.stiffest)
+        trial = _neighbour(best, move if move < len(_MOVES) else move % _NUDGES, objective.stiffest)
         if move == 0 or not (_same_noise(trial, best) or _same_noise(trial, previous)):
             previous = trial
-            logdet, sse = run_filter(rest, problem.t, trial, free, gains)
-            deviance = _deviance(logdet, sse, dof, trial, problem.floor)
+            logdet, sse = run_filter(rest, objective.t, trial, free, gains)
+            deviance = _deviance(logdet, sse, dof, trial, objective.floor)
             if deviance < lowest - 0.01:
                 best, lowest, last_gain = (
                     trial,
@@ -166,13 +166,13 @@ def _bring_in(table: Tableau, column: int, t: Floats, gains: Floats) -> float:
 
 
 @part
-def _next_move(table: Tableau, problem: Problem, sse: float, known: float) -> tuple[int, int]:
+def _next_move(table: Tableau, objective: Objective, sse: float, known: float) -> tuple[int, int]:
     """The place of the column to drop and the column to add, each -1 for none."""
     rounding, least_gain = (
-        _ROUNDING_STEP * problem.quantum,
-        problem.penalty * max(known, problem.floor),
+        _ROUNDING_STEP * objective.quantum,
+        objective.penalty * max(known, objective.floor),
     )
-    ratio = 0.0 if known else math.expm1(problem.penalty / (len(problem.y) - 3))
+    ratio = 0.0 if known else math.expm1(objective.penalty / (len(objective.y) - 3))
     to_stay, to_enter = max(sse * ratio, least_gain), max(sse * ratio / (1.0 + ratio), least_gain)
     leaving, gain = weakest_column(table, rounding)
     if gain < to_stay:
@@ -188,20 +188,20 @@ def _next_move(table: Tableau, problem: Problem, sse: float, known: float) -> tu
 
 
 @part
-def _select(problem: Problem, noise: Noise, start: Ints, look: Look) -> Model:
+def _select(objective: Objective, noise: Noise, start: Ints, terms: Selection) -> Model:
     """Drop, add and move columns until no single move lowers the cost."""
-    n, t = len(problem.y), problem.t
+    n, t = len(objective.y), objective.t
     gains = np.empty((n, 7))
-    logdet, sse = run_filter(problem.y, t, noise, np.zeros(3 * n), gains)
-    room = 1 + min(max((n - 4) // 3, 1), len(start) + look.room, _MOST_COLUMNS)
-    score, norm = products(problem.y, t, gains)[: 3 * n], norms(t, gains)[: 3 * n]
-    table = new_tableau(score, norm, room, look.slopes)
+    logdet, sse = run_filter(objective.y, t, noise, np.zeros(3 * n), gains)
+    room = 1 + min(max((n - 4) // 3, 1), len(start) + terms.room, _MOST_COLUMNS)
+    score, norm = products(objective.y, t, gains)[: 3 * n], norms(t, gains)[: 3 * n]
+    table = new_tableau(score, norm, room, terms.slopes)
     sse -= _bring_in(table, SLOPE * n, t, gains)
     for column in start:
         if table.norm[column] > table.least[column]:
             sse -= _bring_in(table, column, t, gains)
     for _ in range(4 * room + 8):
-        leaving, entering = _next_move(table, problem, sse, look.known)
+        leaving, entering = _next_move(table, objective, sse, terms.known)
         if leaving < 0 and entering < 0:
             break
         if leaving >= 0:
@@ -211,8 +211,8 @@ def _select(problem: Problem, noise: Noise, start: Ints, look: Look) -> Model:
     k, sse, bends = table.chosen[0], max(sse, 0.0), 0
     for a in range(1, k):
         bends += table.columns[a] >= SLOPE * n
-    cost = _deviance(logdet, sse, n - 2, noise, problem.floor)
-    cost += problem.penalty * k - _SLOPE_DISCOUNT * (bends == 1)
+    cost = _deviance(logdet, sse, n - 2, noise, objective.floor)
+    cost += objective.penalty * k - _SLOPE_DISCOUNT * (bends == 1)
     return Model(table.columns[:k], table.beta[:k], table.inverse, sse, cost, noise)
 
 
@@ -226,13 +226,13 @@ def _same_columns(one: Model, other: Model) -> bool:
 
 
 @part
-def _settle(problem: Problem, model: Model) -> Model:
+def _settle(objective: Objective, model: Model) -> Model:
     """Fit V to the columns and the columns to V, until they agree."""
     for _ in range(5):
         previous, model = (
             model,
             _select(
-                problem, _tune(problem, model), model.columns, Look(2 * _MOST_TRIED, 0.0, True)
+                objective, _tune(objective, model), model.columns, Selection(2 * _MOST_TRIED, 0.0, True)
             ),
         )
         if _same_columns(previous, model):
@@ -259,29 +259,29 @@ def _calm_variance(y: Floats, t: Floats) -> float:
 
 
 @_pasted
-def _search(problem: Problem) -> Model:
+def _search(objective: Objective) -> Model:
     # Large changes would pass for noise if V were fitted first. So the first look takes the noise
     # for a random walk, under which only plain jumps stand out, and its size from the calm parts.
-    calm = max(_calm_variance(problem.y, problem.t), problem.floor)
+    calm = max(_calm_variance(objective.y, objective.t), objective.floor)
     walk = 2.0 * calm / (1.0 - SHAPES[_WANDERING, 0] ** 2)
     best = _select(
-        problem, Noise(6, _WANDERING, 0, 0), np.empty(0, np.int64), Look(_MOST_COLUMNS, walk, False)
+        objective, Noise(6, _WANDERING, 0, 0), np.empty(0, np.int64), Selection(_MOST_COLUMNS, walk, False)
     )
-    best = _settle(problem, best)
+    best = _settle(objective, best)
     # Small changes hide in a supple trend or in correlated noise: look again without each.
     for attempt in range(3):
         stiffness, shape, growth, _ = best.noise
-        bold, known = Noise(problem.stiffest, _WHITE, growth, 0), 0.0
+        bold, known = Noise(objective.stiffest, _WHITE, growth, 0), 0.0
         if attempt == 0:
-            bold = Noise(min(stiffness + 3, problem.stiffest), shape, growth, 0)
+            bold = Noise(min(stiffness + 3, objective.stiffest), shape, growth, 0)
         elif attempt == 2:
             # A large change that takes several readings passes for both. It leaves a wild sigma.
-            if best.sse < 4.0 * calm * len(problem.y) and stiffness > 2:
+            if best.sse < 4.0 * calm * len(objective.y) and stiffness > 2:
                 break
             known = calm
-        rival = _select(problem, bold, best.columns, Look(_MOST_TRIED, known, True))
+        rival = _select(objective, bold, best.columns, Selection(_MOST_TRIED, known, True))
         if not _same_columns(rival, best):
-            rival = _settle(problem, rival)
+            rival = _settle(objective, rival)
             if rival.cost < best.cost:
                 best = rival
     return best
@@ -300,10 +300,10 @@ def _fit(y: Floats, t: Floats, quantum: float, penalty: float) -> Found:
     floor = max((quantum / span) ** 2 / 12, 1e-12)
     # A trend that could not bend within a twentieth of the series would be drawn as a polygon.
     stiffest = max(int(2 * math.log2(n / 20) + 0.5), 5)
-    problem = Problem(scaled, t, quantum / span, floor, penalty, stiffest)
-    model = _search(problem)
+    objective = Objective(scaled, t, quantum / span, floor, penalty, stiffest)
+    model = _search(objective)
     k = len(model.columns) - 1
-    rest = _without_changes(problem, model)
+    rest = _without_changes(objective, model)
     trend, trace = smooth(rest, t, model.noise)
     rough, beta, covariance = np.empty(n), np.empty(k), np.empty((k, k))
     add_column(trend, t, model.columns[0], model.beta[0])
@@ -315,7 +315,7 @@ def _fit(y: Floats, t: Floats, quantum: float, penalty: float) -> Found:
         beta[a] = span * model.beta[a + 1]
         for b in range(k):
             covariance[a, b] = (
-                span * span * max(variance, problem.floor) * model.inverse[a + 1, b + 1]
+                span * span * max(variance, objective.floor) * model.inverse[a + 1, b + 1]
             )
     stiffness, shape, growth, settling = model.noise
     sigma = span * math.sqrt(variance)

@@ -1,9 +1,9 @@
-"""Spikes and dips too brief to survive averaging, found among the readings themselves."""
+"""Spikes and dips too short to survive averaging, found among the readings themselves."""
 
 import numpy as np
 
 from hybridcli.arrays import Floats
-from hybridcli.detection.series import Series
+from hybridcli.detection.points import Points
 from hybridcli.models.jit import kernel
 
 _STANDS_OUT = 5.0
@@ -11,18 +11,18 @@ _BELONGS = 2.5
 _PER_NOISE_ESTIMATE = 150
 
 
-def lift_brief(
-    series: Series, quantum: float
-) -> tuple[Series, list[tuple[int, int, float, float]]]:
-    """The series without its brief excursions, and each one's start, stop, size and error.
+def lift_short_lived(
+    points: Points, quantum: float
+) -> tuple[Points, list[tuple[int, int, float, float]]]:
+    """The points without its short-lived excursions, and each one's start, stop, size and error.
 
     A running median follows a step but not an excursion of up to two points' worth of readings.
     Anything longer fills at least one point, so the fit sees its full size.
     """
-    y, n = series.readings, len(series.readings)
-    rise = np.median(np.diff(series.y) / np.diff(series.t))
-    level = y - rise * series.times
-    rest = level - running_median(level, 2 * series.width)
+    y, n = points.readings, len(points.readings)
+    rise = np.median(np.diff(points.y) / np.diff(points.t))
+    level = y - rise * points.times
+    rest = level - running_median(level, 2 * points.width)
     noise = np.maximum(_local_noise(rest), max(quantum / 2, 1e-6 * float(np.ptp(y)), 1e-300))
     side = np.sign(rest) * (np.abs(rest) > _BELONGS * noise)
     bounds = np.flatnonzero(np.diff(side, prepend=np.nan, append=np.nan))
@@ -36,7 +36,7 @@ def lift_brief(
             calm[start:stop] -= rest[start:stop]
             size = float(np.median(rest[deep]))
             found.append((int(deep[0]), int(deep[-1]) + 1, size, float(noise[start])))
-    return series.with_readings(calm), found
+    return points.with_readings(calm), found
 
 
 def _local_noise(rest: Floats) -> Floats:

@@ -18,7 +18,7 @@ _MOST_POINTS = 3000
 _IGNORED_AT_ENDS = 5
 
 
-class Series(NamedTuple):
+class Points(NamedTuple):
     """The points that are fitted, each the mean of about ``width`` readings."""
 
     y: Floats
@@ -73,15 +73,15 @@ class Series(NamedTuple):
         at, settled = (int(np.cumsum(done - share)[:-1].argmin()) + 1 for share in (0.25, 0.75))
         return start + at, start + max(at, settled)
 
-    def with_readings(self, readings: Floats) -> "Series":
+    def with_readings(self, readings: Floats) -> "Points":
         """The same points, from other values of the readings."""
         return self._replace(y=_means(readings, self.bounds), readings=readings)
 
 
 class Outcome(NamedTuple):
-    """A detector's answer. The curves have a value for each point of ``series``."""
+    """A detector's answer. The curves have a value for each point of ``points``."""
 
-    series: Series
+    points: Points
     changes: list[Change]
     trend: Floats
     rough: Floats
@@ -93,7 +93,7 @@ class Outcome(NamedTuple):
     converged: bool = True
 
 
-def as_series(seconds: Floats, headloss: Floats, plant: Plant, running: bool = False) -> Series:
+def as_points(seconds: Floats, headloss: Floats, plant: Plant, running: bool = False) -> Points:
     spacing = plant.spacing
     if not 2 / 3 < seconds[-1] / (len(seconds) - 1) / spacing < 1.5:
         spacing = float(np.median(np.diff(seconds)))  # This filter is logged at its own pace.
@@ -105,7 +105,7 @@ def as_series(seconds: Floats, headloss: Floats, plant: Plant, running: bool = F
         point = np.floor(times + 0.5 / width)
         bounds = np.flatnonzero(np.diff(point, prepend=-1, append=np.inf))
     y, t = _means(headloss, bounds), _means(times, bounds)
-    return Series(
+    return Points(
         y, t, plant.scale, stretch / width, spacing * width, width, headloss, times, bounds, running
     )
 

@@ -1,0 +1,201 @@
+"""Where a filter's headloss or flow moves quickly, and by how much.
+
+A jump is only a proposal: what no change of flow explains is left as it was. So these kernels
+would rather find too many than too few.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hybridcli.arrays import Floats, Ints, Mask
+from hybridcli.models.jit import kernel
+
+LEVEL_TICKS = 5
+"""The level on either side of a jump is the mean over this many ticks."""
+_SLOPE_TICKS = 16
+_PRIOR_SLOPE = 40.0  # The usual growth weighs as much as a slope through eight readings.
+_STANDS_OUT, _BELONGS = 4.0, 1.0  # in standard deviations
+_BLOCK = 24  # ticks over which the trend counts as straight
+_WIDE = 3  # ticks either side, for a move too slow or faint to show from one tick to the next
+
+
+class Jumps(NamedTuple):
+    """Positions in a filter's readings. Those from ``first`` to ``before`` are calm, as are those
+    from ``after`` to ``last``."""
+
+    first: Ints
+    before: Ints
+    after: Ints
+    last: Ints
+
+    def interiors(self) -> tuple[Ints, Ints]:
+        """The readings taken on the way, and the jump that each lies in."""
+        counts = self.after - self.before - 1
+        jump = np.repeat(np.arange(len(counts)), counts)
+        return np.arange(len(jump)) + (self.after - np.cumsum(counts))[jump], jump
+
+
+class Steps(NamedTuple):
+    """What a series did across each jump, net of its trend. NaN where it cannot say."""
+
+    size: Floats
+    error: Floats
+    low: Floats
+    high: Floats
+    """The furthest that it went on the way, down and up."""
+    level: Floats
+    slope: Floats
+    """The line that it followed up to the jump: its last value, and its rise per second."""
+
+
+def gather(moving: Mask, bounds: Ints, widths: Ints) -> Jumps:
+    """``moving[i]`` says that something moved on the way into reading ``i``. Moves within a tick
+    of each other are one jump. ``bounds`` are where cycles begin, and ``widths`` their ticks."""
+    moves = np.flatnonzero(moving)
+    cycle = np.searchsorted(bounds, moves, "right") - 1
+    opens = np.ones(len(moves), bool)
+    opens[1:] = (np.diff(moves) > widths[cycle[1:]] + 1) | (np.diff(cycle) > 0)
+    before, after, cycle = moves[opens] - 1, moves[np.roll(opens, -1)], cycle[opens]
+    first = np.maximum(np.append(0, after)[:-1], bounds[cycle])
+    last = np.minimum(np.append(before, len(moving))[1:], bounds[cycle + 1] - 1)
+    return Jumps(first, before, after, last)
+
+
+@kernel()
+def find_moves(y: Floats, bounds: Ints, widths: Ints, least: float) -> Mask:
+    """The readings into which ``y`` moved by more than its noise, and by ``least`` or more."""
+    moving = np.zeros(len(y), np.bool_)
+    for c in range(len(widths)):
+        start, stop, width = bounds[c], bounds[c + 1], widths[c]
+        count = (stop - start + width - 1) // width
+        if count < 2 * _WIDE or math.isnan(y[start]):
+            continue
+        means = np.empty(count)
+        for j in range(count):
+            means[j] = y[start + j * width : min(start + (j + 1) * width, stop)].mean()
+        marked = _quick(means, least)
+        _add_slow(means, least, marked)
+        for j in range(1, count):
+            if marked[j]:
+                moving[start + (j - 1) * width + 1 : min(start + (j + 1) * width, stop)] = True
+    return moving
+
+
+@kernel()
+def _quick(means: Floats, least: float) -> Mask:
+    moves, noise = _moves(means, 1)
+    marked = np.abs(moves) > max(_STANDS_OUT * noise, least)
+    tail = max(_BELONGS * noise, least / _STANDS_OUT)
+    for j in range(2, len(means)):
+        marked[j] |= marked[j - 1] and moves[j] * np.sign(moves[j - 1]) > tail
+    for j in range(len(means) - 2, 0, -1):
+        marked[j] |= marked[j + 1] and moves[j] * np.sign(moves[j + 1]) > tail
+    return marked
+
+
+@kernel()
+def _add_slow(means: Floats, least: float, marked: Mask) -> None:
+    moves, noise = _moves(means, _WIDE)
+    quick, limit = marked.copy(), max(_STANDS_OUT * noise, least)
+    for j in range(_WIDE, len(means) - _WIDE + 1):
+        if abs(moves[j]) > limit and not quick[j - _WIDE + 1 : j + _WIDE].any():
+            marked[j - 1 : j + 2] = True
+
+
+@kernel()
+def _moves(means: Floats, reach: int) -> tuple[Floats, float]:
+    """The rise from the ``reach`` means before each to those after, less the trend; its noise."""
+    n = len(means)
+    moves = np.zeros(n)
+    inner = moves[reach : n - reach + 1]
+    for j in range(len(inner)):
+        for k in range(reach):
+            inner[j] += (means[j + reach + k] - means[j + k]) / reach
+    blocks = max(len(inner) // _BLOCK, 1)
+    for b in range(blocks):
+        block = inner[b * len(inner) // blocks : (b + 1) * len(inner) // blocks]
+        block -= np.median(block)
+    return moves, 1.48 * np.median(np.abs(inner))
+
+
+def measure(
+    seconds: Floats, y: Floats, spell: Ints, windows: Floats, tick: float, growth: float
+) -> Steps:
+    """Fit parallel lines to ``y`` on either side of each jump.
+
+    A row of ``windows`` has the four times of a jump, which may be another filter's, and the
+    seconds paused within it. Only readings of one ``spell`` are used. ``growth`` is the slope
+    that is assumed where the readings are too few to give one.
+    """
+    return Steps(*_measure(seconds, y, spell, windows, tick, growth))
+
+
+@kernel()
+def _measure(
+    t: Floats, y: Floats, spell: Ints, windows: Floats, tick: float, growth: float
+) -> Floats:
+    out = np.full((6, len(windows)), np.nan)
+    near, far = LEVEL_TICKS * tick, _SLOPE_TICKS * tick
+    for j in range(len(windows)):
+        first, before, after, last, paused = windows[j]
+        a, b = np.searchsorted(t, before, "right") - 1, np.searchsorted(t, after)
+        if a < 0 or b == len(t) or spell[a] != spell[b] or max(before - t[a], t[b] - after) > far:
+            continue
+        left = _side(t, y, spell, a, -1, min(before - first, far), near)
+        right = _side(t, y, spell, b, 1, min(last - after, far), near)
+        prior = _PRIOR_SLOPE * tick * tick
+        spread = left[3] + right[3] + prior
+        slope = (left[4] + right[4] + prior * growth) / spread
+        apart = right[1] - left[1] + (t[b] - t[a]) - paused
+        noise = 0.89 * (left[5] + right[5]) / max(left[6] + right[6], 1.0)
+        size = right[2] - left[2] - slope * apart
+        level, slope = left[2] + slope * (before - t[a] - left[1]), 0.0 if paused else slope
+        low, high = min(size, 0.0), max(size, 0.0)
+        for i in range(a + 1, b):
+            off = y[i] - level - slope * (t[i] - before)
+            low, high = min(low, off), max(high, off)
+        error = noise * math.sqrt(1 / left[0] + 1 / right[0] + apart * apart / spread)
+        out[0, j], out[1, j], out[2, j], out[3, j] = size, error, low, high
+        out[4, j], out[5, j] = level, slope
+    return out
+
+
+@kernel()
+def _side(
+    t: Floats, y: Floats, spell: Ints, edge: int, way: int, far: float, near: float
+) -> tuple[float, float, float, float, float, float, float]:
+    """Going ``way`` from ``edge``: the count, mean time and mean within ``near`` seconds; and
+    within ``far``, the sums of squares and products, and the sum and count of absolute moves."""
+    n = st = sy = stt = sty = moved = count = time = level = 0.0
+    i = edge
+    while 0 <= i < len(t) and spell[i] == spell[edge] and abs(t[i] - t[edge]) <= far:
+        dt, dy = t[i] - t[edge], y[i] - y[edge]
+        n, st, sy, stt, sty = n + 1, st + dt, sy + dy, stt + dt * dt, sty + dt * dy
+        if i != edge:
+            moved += abs(y[i] - y[i - way])
+        if abs(dt) < near:
+            count, time, level = n, st, sy
+        i += way
+    squares, products = stt - st * st / n, sty - st * sy / n
+    return count, time / count, y[edge] + level / count, squares, products, moved, n - 1
+
+
+@kernel()
+def smooth_between(y: Floats, moving: Mask, bounds: Ints, halves: Ints) -> Floats:
+    """A running mean over each cycle's ``halves`` readings either side, which stops at a move."""
+    smooth = np.empty(len(y))
+    for c in range(len(halves)):
+        start = bounds[c]
+        for stop in range(start + 1, bounds[c + 1] + 1):
+            if stop == bounds[c + 1] or moving[stop]:
+                low, high, total = start, start, 0.0
+                for i in range(start, stop):
+                    while high < min(i + halves[c] + 1, stop):
+                        total, high = total + y[high], high + 1
+                    if low < i - halves[c]:
+                        total, low = total - y[low], low + 1
+                    smooth[i] = total / (high - low)
+                start = stop
+    return smooth

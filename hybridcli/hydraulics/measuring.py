@@ -1,0 +1,71 @@
+"""One filter's jumps, each measured in its headloss, in its flow and in what the law leaves."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hybridcli.arrays import Floats, Mask
+from hybridcli.hydraulics.filtering import Filtering, filtering, meter
+from hybridcli.hydraulics.fleet import Fleet
+from hybridcli.hydraulics.jumps import Jumps, Steps, find_moves, gather, measure, smooth_between
+from hybridcli.hydraulics.law import at_unit_rate
+from hybridcli.hydraulics.operation import Operation
+
+# A move under half of the default threshold can flag nothing, whatever caused it.
+_LEAST_MOVE = 0.009
+_SMOOTHING = 2  # ticks either side
+
+
+class Measured(NamedTuple):
+    """Steps are of logarithms, so each is a share of its level."""
+
+    run: Filtering
+    metered: Mask
+    """Whether a reading's flow is from the filter's own meter."""
+    flow: Floats
+    """With less noise than the meter's. NaN where there is not even a share of the total."""
+    by_law: Floats
+    """The logarithm of the headloss at the reference flow, as far as ``flow`` tells."""
+    jumps: Jumps
+    windows: Floats
+    loss_steps: Steps
+    flow_steps: Steps
+    law_steps: Steps
+
+
+def working_flow(
+    readings: pd.DataFrame, run: Filtering, operation: Operation, fleet: Fleet
+) -> tuple[Floats, Mask]:
+    """The filter's own flow or else its share of the total, and where it is its own."""
+    flow = meter(readings, "flow", run, operation)
+    metered = np.isfinite(flow)
+    if operation.has_total and not metered.all():
+        total = meter(readings, "total_flow", run, operation)
+        flow = np.where(metered, flow, total / np.maximum(fleet.in_service(run.seconds), 1))
+    return flow, metered
+
+
+def measure_filter(
+    name: str, readings: pd.DataFrame, cycles: pd.DataFrame, operation: Operation, fleet: Fleet
+) -> Measured:
+    """Find and measure the jumps in the ``cycles`` of filter ``name``."""
+    run = filtering(name, readings, cycles, operation)
+    flow, metered = working_flow(readings, run, operation, fleet)
+    log_flow = np.log(flow)
+    moving = run.resumes | find_moves(log_flow, run.bounds, run.widths, _LEAST_MOVE)
+    moving |= find_moves(run.loss, run.bounds, run.widths, _LEAST_MOVE * operation.terminal)
+    jumps = gather(moving, run.bounds, run.widths)
+    moving[jumps.interiors()[0]] = True
+    flow = smooth_between(flow, moving, run.bounds, _SMOOTHING * run.widths)
+    rate = np.nan_to_num(flow / (operation.reference_flow or 1.0), nan=1.0)
+    by_law = np.log(at_unit_rate(run.loss, rate, operation.square_loss))
+
+    paused = np.zeros(len(jumps.after))
+    resumes = np.flatnonzero(run.resumes)
+    pauses = run.seconds[resumes] - run.seconds[resumes - 1]
+    np.add.at(paused, np.searchsorted(jumps.after, resumes), pauses)
+    windows = np.column_stack([*(run.seconds[rows] for rows in jumps), paused])
+    series = (np.log(run.loss), operation.growth), (log_flow, 0.0), (by_law, operation.growth)
+    steps = (measure(run.seconds, y, run.cycle, windows, operation.tick, g) for y, g in series)
+    return Measured(run, metered, flow, by_law, jumps, windows, *steps)
