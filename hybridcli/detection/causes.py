@@ -9,10 +9,11 @@ import numpy as np
 
 from hybridcli.arrays import Floats
 from hybridcli.detection.findings import Change
-from hybridcli.detection.records import Cycle
+from hybridcli.detection.judged import Judged
 from hybridcli.detection.points import HORIZON, Points
 
 _WINDOW = 5
+_NEAR = 3  # points
 _LEAST_FLOW_CHANGE = 0.005
 # Headloss goes as flow to a power between 1 and 2. A quarter of that still counts as the cause.
 _LEAST_EXPLAINED = 1 / 4
@@ -22,9 +23,9 @@ _OUTAGE_SPACINGS = 3.5
 class Causes:
     """Answers for one cycle. What is usual in it is worked out only if a change needs it."""
 
-    def __init__(self, cycle: Cycle, points: Points) -> None:
+    def __init__(self, cycle: Judged, points: Points) -> None:
         self._cycle = cycle
-        self._series = points
+        self._points = points
 
     def of(self, change: Change) -> tuple[str, float, float]:
         """The cause, the relative change of flow that is the cause, and the outage's length."""
@@ -41,16 +42,35 @@ class Causes:
             return math.nan
         return self._flow_change(Change("step", change.back, change.back, change.back_size, 0.0))
 
-    def _flow_change(self, change: Change) -> float:
-        flow = self._cycle.flow
+    def moves(self, change: Change) -> tuple[float, float]:
+        """By what share this filter's flow moved across a change, and the other filters'."""
+        if change.kind == "sawtooth":
+            return math.nan, math.nan
+        own = others = math.nan
+        before, after = self._either_side(self._cycle.flow, change)
+        if before and after and median(before) > 0:
+            own = median(after) / median(before) - 1
+        if (theirs := self._cycle.others_flow) is not None:
+            reach = _NEAR * self._points.width
+            last = min(change.settled + reach, (change.back or len(theirs)) - 1)
+            others = math.expm1(theirs[last] - theirs[max(change.at - 1 - reach, 0)])
+        return own, others
+
+    def _window(self, change: Change) -> int:
+        points = self._points
+        return points.count(HORIZON if change.kind == "slope" else _WINDOW, least=3) * points.width
+
+    def _either_side(self, flow: Floats | None, change: Change) -> tuple[list[float], list[float]]:
         if flow is None:
-            return math.nan
-        points, sloped = self._series, change.kind == "slope"
-        window = points.count(HORIZON if sloped else _WINDOW, least=3) * points.width
-        earlier = slice(max(change.at - window, 0), change.at)
+            return [], []
+        window = self._window(change)
         stop = min(change.settled + window, change.back or len(flow))
-        before = _known(flow[earlier]) or _known(flow[: change.at])[-1:]
+        before = _known(flow[max(change.at - window, 0) : change.at])
         after = _known(flow[change.settled : max(stop, change.settled + 1)])
+        return before or _known(flow[: change.at])[-1:], after
+
+    def _flow_change(self, change: Change) -> float:
+        before, after = self._either_side(self._cycle.lone_flow, change)
         if not before or not after or median(before) <= 0:
             return math.nan
         shift = median(after) - median(before)
@@ -59,27 +79,28 @@ class Causes:
             return math.nan
         if abs(shift) < 3.5 * self._flow_noise * math.sqrt(1 / len(before) + 1 / len(after)):
             return math.nan
+        earlier = slice(max(change.at - self._window(change), 0), change.at)
         expected = abs(fraction * median(self._cycle.headloss[earlier].tolist()))
-        observed = change.strength if sloped else abs(change.size)
+        observed = change.strength if change.kind == "slope" else abs(change.size)
         return fraction if expected >= _LEAST_EXPLAINED * observed else math.nan
 
     def _outage(self, change: Change) -> float:
-        around = self._cycle.seconds[max(change.at - 1, 0) : change.settled + 1].tolist()
+        around = self._cycle.unbroken[max(change.at - 1, 0) : change.settled + 1].tolist()
         longest = max((b - a for a, b in pairwise(around)), default=0.0)
-        spacing = self._series.spacing / self._series.width
+        spacing = self._points.spacing / self._points.width
         is_outage = longest > _OUTAGE_SPACINGS * spacing and longest > self._longest_hold
         return longest if is_outage else math.nan
 
     @cached_property
     def _flow_noise(self) -> float:
-        moves = np.abs(np.diff(_known(self._cycle.flow)))
+        moves = np.abs(np.diff(_known(self._cycle.lone_flow)))
         return 1.05 * float(np.median(moves))
 
     @cached_property
     def _longest_hold(self) -> float:
         """A logger that writes on change leaves many long silences, and none is an outage."""
-        intervals = np.diff(self._cycle.seconds)
-        repeats = np.diff(self._cycle.headloss) == 0
+        intervals = np.diff(self._cycle.unbroken)
+        repeats = np.diff(self._cycle.logged) == 0
         uneven = np.mean(intervals > 1.5 * intervals.min()) > 0.1
         return 3 * float(np.quantile(intervals, 0.95)) if uneven and repeats.mean() < 0.02 else 0.0
 

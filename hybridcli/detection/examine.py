@@ -10,9 +10,11 @@ from hybridcli.detection import running
 from hybridcli.detection.causes import Causes
 from hybridcli.detection.detectors import load_detector
 from hybridcli.detection.findings import Candidate, Change, Finding
-from hybridcli.detection.records import Cycle, Trace
+from hybridcli.detection.judged import Judged, as_judged, serving
 from hybridcli.detection.points import Outcome, as_points
+from hybridcli.detection.records import Cycle, Trace
 from hybridcli.detection.settings import DetectSettings
+from hybridcli.detection.sharing import sample_growth
 from hybridcli.detection.wording import span
 
 _FEWEST_POINTS = 10
@@ -26,47 +28,60 @@ class _Skipped(Exception):
 
 def examine(cycle: Cycle, plant: Plant, settings: DetectSettings) -> Finding:
     """Fit one cycle. One that cannot be fitted comes back skipped, with the reason."""
+    judged = as_judged(cycle)
     try:
-        outcome = _fit(cycle, plant, settings)
+        outcome = _fit(cycle, judged, plant, settings)
     except _Skipped as skipped:
         return Finding(cycle.cycle_id, str(skipped))
-    changes = outcome.changes
+    changes, points = outcome.changes, outcome.points
+    if changes and (cycle.pauses or cycle.normalised):
+        changes = judged.unexplained(changes, points.inside().start * points.width // 2)
     if cycle.status == "running":
-        changes = running.confirmed(changes, outcome.points)
-    causes = Causes(cycle, outcome.points)
+        changes = running.confirmed(changes, points)
+    causes = Causes(judged, points)
     return Finding(
         cycle.cycle_id,
-        seconds=float(cycle.seconds[-1]),
+        seconds=cycle.seconds.item(-1),
         sigma=outcome.sigma,
         edf=outcome.edf,
         rhat=math.nan if outcome.rhat is None else outcome.rhat,
         ess=math.nan if outcome.ess is None else outcome.ess,
         converged=outcome.converged,
-        candidates=tuple(_candidate(cycle, change, causes) for change in changes),
+        growth=None if outcome.smooth is None else sample_growth(outcome.smooth, judged, points),
+        candidates=tuple(_candidate(cycle.cycle_id, judged, change, causes) for change in changes),
     )
 
 
 def trace(cycle: Cycle, plant: Plant, settings: DetectSettings) -> Trace:
     """The fit that :func:`examine` makes, with a value for each reading."""
-    n = len(cycle.headloss)
+    judged = as_judged(cycle)
     try:
-        curves = _curves(cycle, _fit(cycle, plant, settings))
+        curves = _curves(judged, _fit(cycle, judged, plant, settings))
     except _Skipped:
         curves = [np.empty(0), np.empty(0)]
-    trend, fitted, *band = (np.append(c, np.full(n - len(c), np.nan)) for c in curves)
-    return Trace(cycle.clock, cycle.seconds, cycle.headloss, trend, fitted, cycle.flow, *band)
+    in_service = serving(cycle)
+    drawn = np.flatnonzero(in_service[: judged.rows[: len(curves[0])].max(initial=-1) + 1])
+    trend, fitted, *band = wholes = np.full((len(curves), len(in_service)), np.nan)
+    for whole, curve in zip(wholes, curves, strict=True):
+        if len(curve):
+            whole[drawn] = np.interp(drawn, judged.rows[: len(curve)], curve)
+    values = cycle.normalised.judged if cycle.normalised else cycle.headloss
+    headloss = np.where(in_service, values, np.nan)
+    low, high = band or (None, None)
+    logged = cycle.headloss if cycle.pauses or cycle.normalised else None
+    return Trace(cycle.clock, cycle.seconds, headloss, trend, fitted, cycle.flow, low, high, logged)
 
 
-def _fit(cycle: Cycle, plant: Plant, settings: DetectSettings) -> Outcome:
-    seconds, headloss = cycle.seconds, cycle.headloss
+def _fit(cycle: Cycle, judged: Judged, plant: Plant, settings: DetectSettings) -> Outcome:
     if cycle.status == "short":
-        raise _Skipped(f"The cycle lasted only {span(seconds[-1])}: too short to judge.")
-    if cycle.status == "running":
-        stop = running.in_service(cycle, plant)
-        seconds, headloss = seconds[:stop], headloss[:stop]
-    if len(headloss) < _FEWEST_POINTS:
+        raise _Skipped(f"The cycle lasted only {span(cycle.seconds[-1])}: too short to judge.")
+    is_running = cycle.status == "running"
+    stop = running.in_service(judged, plant) if is_running else len(judged.headloss)
+    if stop < _FEWEST_POINTS:
         raise _too_few(cycle)
-    points = as_points(seconds, headloss, plant, cycle.status == "running")
+    points = as_points(judged.filtered[:stop], judged.headloss[:stop], plant, is_running)
+    if cycle.normalised:
+        points = points._replace(logged=judged.logged[:stop])
     if len(points.y) < _FEWEST_POINTS or len(points.inside()) < 2:
         raise _too_few(cycle)
     if points.t[-1] + 1 < points.count(_FEWEST_AT_PAPERS_PLANT):
@@ -86,13 +101,13 @@ def _too_few(cycle: Cycle) -> _Skipped:
     return _Skipped(f"Too few readings to judge ({len(cycle.headloss)}).")
 
 
-def _candidate(cycle: Cycle, change: Change, causes: Causes) -> Candidate:
+def _candidate(cycle_id: str, cycle: Judged, change: Change, causes: Causes) -> Candidate:
     seconds, end, duration = float(cycle.seconds[change.at]), _NO_TIME, math.nan
     if change.back is not None:
         end = cycle.clock[change.back]
         duration = (float(cycle.seconds[change.back]) - seconds) / max(change.repeats - 1, 1)
     return Candidate(
-        cycle.cycle_id,
+        cycle_id,
         change.kind,
         cycle.clock[change.at],
         end,
@@ -106,10 +121,11 @@ def _candidate(cycle: Cycle, change: Change, causes: Causes) -> Candidate:
         change.repeats,
         *causes.of(change),
         causes.flow_on_return(change),
+        *causes.moves(change),
     )
 
 
-def _curves(cycle: Cycle, outcome: Outcome) -> list[Floats]:
+def _curves(cycle: Judged, outcome: Outcome) -> list[Floats]:
     """Trend, fit and perhaps the band, for the readings that were fitted."""
     points = outcome.points
     fits = [outcome.trend + outcome.rough, *(outcome.band or ())]

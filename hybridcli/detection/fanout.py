@@ -7,11 +7,11 @@ from typing import TypeVar
 
 from joblib import Parallel, delayed, parallel_config
 
-from hybridcli import __version__
 from hybridcli.cycles.plant import Plant
 from hybridcli.detection.records import Cycle
 from hybridcli.detection.settings import DetectSettings
 from hybridcli.errors import HeadlossError
+from hybridcli.version import __version__, code_digest
 
 T = TypeVar("T")
 Work = Callable[[Cycle, Plant, DetectSettings], T]
@@ -49,10 +49,15 @@ def fan_out(
             timeout=BATCH_SECONDS if scheduler else None,
         )
         for done in parallel(
-            delayed(_work_on)(work, batch, plant, settings, __version__)
+            delayed(_work_on)(work, batch, plant, settings, _release())
             for batch in chain([first], batches)
         ):
             yield from done
+
+
+def _release() -> str:
+    """Two builds of one version may fit differently."""
+    return f"{__version__} ({code_digest('models', 'detection')[:8]})"
 
 
 def _batches(cycles: Iterable[Cycle]) -> Iterator[list[Cycle]]:
@@ -73,9 +78,9 @@ def _batches(cycles: Iterable[Cycle]) -> Iterator[list[Cycle]]:
 def _work_on(
     work: Work[T], batch: list[Cycle], plant: Plant, settings: DetectSettings, release: str
 ) -> list[T]:
-    if release != __version__:
+    if release != _release():
         raise HeadlossError(
-            f"A Dask worker has headloss {__version__}, and this is {release}. Install the same "
+            f"A Dask worker has headloss {_release()}, and this is {release}. Install the same "
             "release on every worker."
         )
     return [work(cycle, plant, settings) for cycle in batch]

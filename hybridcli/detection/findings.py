@@ -53,6 +53,10 @@ class Candidate(NamedTuple):
     gap: float
     """The length in seconds of the outage that it lies across, or NaN."""
     end_flow_change: float
+    own_flow_move: float
+    """By what share the filter's flow moved, whether or not that is the cause."""
+    plant_flow_move: float
+    """The same for the other filters' flow, or else their headloss. NaN at a steady plant."""
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,8 @@ class Finding:
     rhat: float = math.nan
     ess: float = math.nan
     converged: bool = True
+    growth: np.ndarray | None = None
+    """What other filters' changes of slope are compared with: see ``sharing``."""
     candidates: tuple[Candidate, ...] = ()
 
 
@@ -84,7 +90,7 @@ def tabulate(findings: Sequence[Finding]) -> tuple[pd.DataFrame, pd.DataFrame]:
 def _table(rows: Sequence[Any], columns: dict[str, Any]) -> pd.DataFrame:
     return pd.DataFrame(
         {
-            name: pd.Series([getattr(row, name) for row in rows], dtype=_DTYPES[kind])
+            name: pd.Series([getattr(row, name) for row in rows], dtype=_DTYPES.get(kind, object))
             for name, kind in columns.items()
         }
     )

@@ -8,12 +8,17 @@ from hybridcli.cycles.plant import Plant
 _SPACINGS_APART = 2.5
 
 
+def tolerance(plant: Plant) -> np.timedelta64:
+    """How far apart two filters' events may be, and still be at one moment."""
+    return np.timedelta64(int(_SPACINGS_APART * max(plant.stretch, 1) * plant.spacing * 1e6), "us")
+
+
 def find_incidents(events: pd.DataFrame, plant: Plant) -> pd.DataFrame:
     """``incident`` and ``others``, the number of other filters in it, for each event.
 
     An incident is named for its first event, so later data does not rename it.
     """
-    reach = int(_SPACINGS_APART * max(plant.stretch, 1) * plant.spacing * 1e6)
+    reach = int(tolerance(plant).astype(np.int64))
     times = events["time"].to_numpy("M8[us]").view(np.int64)
     order = np.argsort(times, kind="stable")
     openings = np.empty(len(times), np.int64)

@@ -11,7 +11,7 @@ from hybridcli.detection.findings import PAPER_THRESHOLD, Change
 from hybridcli.detection.points import Outcome, Points
 from hybridcli.detection.settings import DetectSettings
 from hybridcli.models.methods import load
-from hybridcli.models.result import Fit, Options
+from hybridcli.models.result import Fit, Options, ramps
 
 # The LASSO leaves many tiny steps. The largest few are enough for a sweep of the threshold.
 _SMALL, _SMALL_KEPT = PAPER_THRESHOLD / 3, 3
@@ -30,7 +30,8 @@ def detect(points: Points, cycle_id: str, settings: DetectSettings) -> Outcome:
     if fit.fitted_low is not None and fit.fitted_high is not None:
         band = fit.fitted_low, fit.fitted_high
     summary = fit.sigma, fit.edf, band, fit.rhat, fit.ess, fit.converged
-    return Outcome(points, changes, fit.trend, fit.rough, *summary)
+    smooth = None if fit.slopes is None else fit.trend + ramps(fit.slopes, points.t)
+    return Outcome(points, changes, fit.trend, fit.rough, *summary, smooth)
 
 
 @lru_cache(maxsize=64)

@@ -35,6 +35,8 @@ class Points(NamedTuple):
     bounds: NDArray[np.intp] | None
     """Where each point's readings begin, and the last one's end. None if nothing is averaged."""
     running: bool
+    logged: Floats
+    """The readings before the flow was taken out, which still show how they were rounded."""
 
     @property
     def per_hour(self) -> float:
@@ -91,6 +93,8 @@ class Outcome(NamedTuple):
     rhat: float | None = None
     ess: float | None = None
     converged: bool = True
+    smooth: Floats | None = None
+    """The trend with its changes of slope, from a detector that looks for those."""
 
 
 def as_points(seconds: Floats, headloss: Floats, plant: Plant, running: bool = False) -> Points:
@@ -105,9 +109,8 @@ def as_points(seconds: Floats, headloss: Floats, plant: Plant, running: bool = F
         point = np.floor(times + 0.5 / width)
         bounds = np.flatnonzero(np.diff(point, prepend=-1, append=np.inf))
     y, t = _means(headloss, bounds), _means(times, bounds)
-    return Points(
-        y, t, plant.scale, stretch / width, spacing * width, width, headloss, times, bounds, running
-    )
+    pace = stretch / width, spacing * width, width
+    return Points(y, t, plant.scale, *pace, headloss, times, bounds, running, headloss)
 
 
 def _means(values: Floats, bounds: NDArray[np.intp] | None) -> Floats:

@@ -1,9 +1,22 @@
 """The plain data that goes to a worker and comes back. None of it needs a shared disk."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from hybridcli.arrays import Floats
+
+
+class Normalised(NamedTuple):
+    """The columns that ``hydraulics.normalising.normalise`` adds, for one cycle."""
+
+    judged: Floats
+    rate: Floats
+    lone_flow: Floats
+    others_move: Floats
+    bridged: Floats
 
 
 @dataclass(frozen=True)
@@ -14,10 +27,13 @@ class Cycle:
     status: str
     clock: NDArray[np.datetime64]
     """As the archive writes it, so it may repeat or skip an hour."""
-    seconds: NDArray[np.float64]
+    seconds: Floats
     """True time since the first reading; strictly rising."""
-    headloss: NDArray[np.float64]
-    flow: NDArray[np.float64] | None = None
+    headloss: Floats
+    flow: Floats | None = None
+    pauses: tuple[int, ...] = ()
+    """The first and the last reading of each pause."""
+    normalised: Normalised | None = None
 
 
 @dataclass(frozen=True)
@@ -28,12 +44,13 @@ class Trace:
     """
 
     clock: NDArray[np.datetime64]
-    seconds: NDArray[np.float64]
-    headloss: NDArray[np.float64]
-    trend: NDArray[np.float64]
-    fitted: NDArray[np.float64]
-    flow: NDArray[np.float64] | None = None
-    low: NDArray[np.float64] | None = None
-    high: NDArray[np.float64] | None = None
-    logged: NDArray[np.float64] | None = None
+    seconds: Floats
+    headloss: Floats
+    trend: Floats
+    fitted: Floats
+    flow: Floats | None = None
+    low: Floats | None = None
+    high: Floats | None = None
+    logged: Floats | None = None
     """The headloss as logged, if ``headloss`` is not that. ``headloss`` is NaN in a pause."""
+    turbidity: Floats | None = None

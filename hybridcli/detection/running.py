@@ -5,7 +5,7 @@ import pandas as pd
 
 from hybridcli.cycles.plant import PAPER_TERMINAL, Plant
 from hybridcli.detection.findings import PAPER_THRESHOLD, Change
-from hybridcli.detection.records import Cycle
+from hybridcli.detection.judged import Judged
 from hybridcli.detection.points import Points
 
 _FAR_ABOVE = 1.3
@@ -17,7 +17,7 @@ _STILL_RUNNING = 0.75  # of the clean bed
 _FEWEST_SAWTOOTH_CYCLES = 3
 
 
-def in_service(cycle: Cycle, plant: Plant) -> int:
+def in_service(cycle: Judged, plant: Plant) -> int:
     """How many readings are left without a tail that may be a wash.
 
     In a wash the headloss lies near clean bed or below, leaps far above terminal, or holds still.
@@ -28,7 +28,7 @@ def in_service(cycle: Cycle, plant: Plant) -> int:
         return len(headloss)
     clean_bed = np.median(headloss[: 2 * ramp])
     washing = headloss < clean_bed + PAPER_THRESHOLD * plant.scale
-    throttled = cycle.flow is not None and _is_throttled(cycle.flow, ramp)
+    throttled = cycle.lone_flow is not None and _is_throttled(cycle.lone_flow, ramp)
     if throttled or _runs_on(headloss, clean_bed, plant):
         washing[:] = False
     top = _FAR_ABOVE * max(PAPER_TERMINAL * plant.scale, np.median(headloss))

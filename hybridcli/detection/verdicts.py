@@ -10,15 +10,22 @@ from hybridcli.cycles.plant import Plant
 from hybridcli.detection.detectors import DETECTORS
 from hybridcli.detection.findings import PAPER_THRESHOLD
 from hybridcli.detection.incidents import find_incidents
+from hybridcli.detection.many_flags import many_flags
 from hybridcli.detection.routine import set_aside
 from hybridcli.detection.running import may_be_teeth
 from hybridcli.detection.settings import DetectSettings
+from hybridcli.detection.sharing import shared_changes
 from hybridcli.detection.wording import amount, counted, sentence, span
+from hybridcli.hydraulics.operation import Operation
 from hybridcli.notes import Note
 
 EVENT_COLUMNS = [
     *("cycle_id", "filter", "time", "kind", "size", "size_low", "size_high"),
     *("cause", "incident", "end", "flow_change", "text"),
+]
+_EVIDENCE = [
+    *("others", "returned", "duration", "score"),
+    *("own_flow_move", "plant_flow_move", "turbidity_ratio"),
 ]
 
 
@@ -28,6 +35,8 @@ class Judgement:
     events: pd.DataFrame
     notes: list[Note]
     threshold: float
+    evidence: pd.DataFrame
+    """A row for each event, with what tells one kind of fault from another."""
 
 
 def judge(
@@ -38,6 +47,7 @@ def judge(
     settings: DetectSettings,
     patterns: dict[str, Any],
     unit: str,
+    operation: Operation | None = None,
 ) -> Judgement:
     """Flag each cycle whose strongest change, routine ones aside, exceeds the threshold."""
     threshold = threshold_for(plant, settings)
@@ -49,11 +59,16 @@ def judge(
     changes, notes = set_aside(cycles, fits, changes, patterns, threshold, unit)
     running = (cycles["status"] == "running").to_numpy(bool)
     changes["score"] = changes["score"].mask(may_be_teeth(changes, running), 0.0)
+    changes["shared"] = shared_changes(changes, cycles, fits["growth"], plant, threshold)
+    changes["score"] = changes["score"].mask(changes["shared"], 0.0)
     events = _events(changes, threshold, plant, unit)
     verdicts = _verdicts(cycles, fits, changes, threshold)
     verdicts["reason"] = _reasons(verdicts, fits, changes, events, threshold, unit)
     notes += _sawtooth_notes(events, unit) + _convergence_notes(fits)
-    return Judgement(verdicts, events[EVENT_COLUMNS].reset_index(drop=True), notes, threshold)
+    notes += many_flags(verdicts, operation or Operation())
+    events = events.reset_index(drop=True)
+    evidence = events.assign(returned=events["end"].notna()).reindex(columns=_EVIDENCE)
+    return Judgement(verdicts, events[EVENT_COLUMNS], notes, threshold, evidence)
 
 
 def threshold_for(plant: Plant, settings: DetectSettings) -> float:
@@ -121,6 +136,7 @@ def _reasons(
     reasons[changes["row"][(changes["strength"] > threshold) & (changes["score"] == 0)]] = (
         "Nothing beyond what is usual at this plant."
     )
+    reasons[changes["row"][changes["shared"]]] = "Nothing that the other filters did not share."
     flagging = events[events["kind"] != "sawtooth"]
     counts = np.bincount(flagging["row"], minlength=len(verdicts))
     # A change of slope is often the wake of a jump, so the jump leads.

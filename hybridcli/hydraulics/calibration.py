@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hybridcli.arrays import Floats
-from hybridcli.hydraulics.measuring import Measured
+from hybridcli.hydraulics.measuring import MeasuredJumps
 from hybridcli.hydraulics.operation import Operation
 from hybridcli.hydraulics.survey import rounded
 
@@ -14,7 +14,7 @@ _FEWEST = 4
 _TOLERANCES = (0.1, 0.6)
 
 
-def calibrate(filters: list[Measured], operation: Operation) -> Operation:
+def calibrate(filters: list[MeasuredJumps], operation: Operation) -> Operation:
     """``operation`` with the law that its ``filters`` keep across their clear changes of flow."""
     loss, grown, rate, sped, lag = np.concatenate([_changes(one, operation) for one in filters], 1)
     if len(loss) < _FEWEST:
@@ -33,7 +33,7 @@ def calibrate(filters: list[Measured], operation: Operation) -> Operation:
     )
 
 
-def _changes(measured: Measured, operation: Operation) -> Floats:
+def _changes(measured: MeasuredJumps, operation: Operation) -> Floats:
     """Headloss and rate before each clear change, the factor by which each grew, and the lag."""
     run, jumps, loss, flow = measured.run, measured.jumps, measured.loss_steps, measured.flow_steps
     clear = (np.abs(flow.size) > _CLEAR) & (loss.size * flow.size > flow.size**2 / 4)

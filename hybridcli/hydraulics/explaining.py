@@ -7,7 +7,7 @@ import pandas as pd
 
 from hybridcli.arrays import Floats, Ints, Mask
 from hybridcli.hydraulics.fleet import ERRORS, Fleet, Testimony
-from hybridcli.hydraulics.measuring import Measured
+from hybridcli.hydraulics.measuring import MeasuredJumps
 from hybridcli.hydraulics.operation import Operation
 
 LEAST_CHANGE = 0.05
@@ -39,33 +39,44 @@ def beyond(values: Floats, low: Floats, high: Floats, likely: Floats | float = 0
     return np.sign(excess) * np.minimum(2 * np.abs(excess), np.abs(values - likely))
 
 
-def explain(name: str, measured: Measured, operation: Operation, fleet: Fleet) -> Explained:
+def explain(name: str, measured: MeasuredJumps, operation: Operation, fleet: Fleet) -> Explained:
     """Weigh each jump of filter ``name`` against the best evidence that its cycle has."""
     metered = measured.metered[measured.jumps.before]
     unmetered = _testimony(name, "loss", ~metered, measured, operation, fleet)
     others = _testimony(name, "flow", metered, measured, operation, fleet).where(metered, unmetered)
     by_law = _by_law(measured, operation)
-    both = zip(_by_meter(measured, by_law, others, operation), _by_others(measured, by_law, others))
+    both = zip(
+        _by_meter(measured, by_law, others, operation),
+        _by_others(measured, by_law, others),
+        strict=True,
+    )
     left, low, high, alone = (np.where(metered, *pair) for pair in both)
     restart = measured.windows[:, -1] > 0
+    # A bed that is still coming up to speed gives no level to measure a step from.
+    starting = restart | np.isin(measured.jumps.before, measured.run.bounds)
     return Explained(
-        np.where(restart, 0.0, left),
+        np.where(starting, 0.0, left),
         np.where(restart, -np.inf, low),
         np.where(restart, np.inf, high),
-        np.where(restart, 0.0, alone),
+        np.where(starting, 0.0, alone),
         np.where(restart, 0.0, np.nan_to_num(others.middle)),
     )
 
 
 def _testimony(
-    name: str, quantity: str, asked: Mask, measured: Measured, operation: Operation, fleet: Fleet
+    name: str,
+    quantity: str,
+    asked: Mask,
+    measured: MeasuredJumps,
+    operation: Operation,
+    fleet: Fleet,
 ) -> Testimony:
     said = np.zeros((len(Testimony._fields), len(asked)))
     said[:, asked] = fleet.testimony(name, quantity, measured.windows[asked], operation)
     return Testimony(*said)
 
 
-def _by_law(measured: Measured, operation: Operation) -> Testimony:
+def _by_law(measured: MeasuredJumps, operation: Operation) -> Testimony:
     """What the filter's flow would account for. NaN without one."""
     flow = measured.flow_steps
     expected = measured.loss_steps.size - measured.law_steps.size + 0 * flow.size
@@ -75,7 +86,7 @@ def _by_law(measured: Measured, operation: Operation) -> Testimony:
 
 
 def _by_meter(
-    measured: Measured, law: Testimony, others: Testimony, operation: Operation
+    measured: MeasuredJumps, law: Testimony, others: Testimony, operation: Operation
 ) -> tuple[Floats, ...]:
     """The law takes out any change of flow. One that this filter made alone is put back."""
     loss, flow = measured.loss_steps.size, measured.flow_steps
@@ -92,14 +103,17 @@ def _by_meter(
     return left, low, high, alone
 
 
-def _by_others(measured: Measured, law: Testimony, others: Testimony) -> tuple[Floats, ...]:
-    """A share of the total is rough, so what either it or the other filters account for goes.
+def _by_others(measured: MeasuredJumps, law: Testimony, others: Testimony) -> tuple[Floats, ...]:
+    """A share of the total is rough, so it counts only where too few others are in service.
 
     With neither, the flow is the likeliest cause at a plant where it often changes.
     """
+    law = law.where(others.count < 2, others)
     least, most = np.fmin(others.least, law.least), np.fmax(others.most, law.most)
     likely = np.where(others.count > 0, others.middle, law.middle)
-    left = np.nan_to_num(beyond(measured.loss_steps.size, np.minimum(least, 0), np.maximum(most, 0), likely))
+    left = np.nan_to_num(
+        beyond(measured.loss_steps.size, np.minimum(least, 0), np.maximum(most, 0), likely)
+    )
     low = np.nan_to_num(np.fmin(others.low, law.low), nan=-np.inf)
     high = np.nan_to_num(np.fmax(_highest(others), law.high), nan=np.inf)
     return _not_taken_up(left, others, measured), low, high, np.zeros(len(left))
@@ -110,7 +124,7 @@ def _highest(others: Testimony) -> Floats:
     return np.where(others.count == 1, np.maximum(others.high, -others.low), others.high)
 
 
-def _not_taken_up(steps: Floats, others: Testimony, measured: Measured) -> Floats:
+def _not_taken_up(steps: Floats, others: Testimony, measured: MeasuredJumps) -> Floats:
     """Two filters that move opposite ways are one event, which belongs to the one that is down."""
     opposed = (others.count == 1) & (steps * others.middle < 0)
     opposed &= np.abs(others.middle) > np.abs(steps) / 5

@@ -70,7 +70,13 @@ class Fleet(NamedTuple):
             step = measure(witness.seconds, y, witness.spell, windows, operation.tick, growth)
             doubt = _UNLIKE * np.abs(step.size) + ERRORS * step.error
             low, high = (1 + _UNLIKE) * step.low, (1 + _UNLIKE) * step.high
-            said[:, w] = step.size, step.size - doubt, -step.size - doubt, low - doubt, -high - doubt
+            said[:, w] = (
+                step.size,
+                step.size - doubt,
+                -step.size - doubt,
+                low - doubt,
+                -high - doubt,
+            )
             settled |= np.isfinite(step.size) & _is_settled(witness, windows, operation.tick)
         count = np.isfinite(said[0]).sum(axis=0)
         # A filter that is starting or stopping takes or sheds the others' flow, so it cannot

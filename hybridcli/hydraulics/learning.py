@@ -9,16 +9,18 @@ from hybridcli.arrays import Floats
 from hybridcli.hydraulics.calibration import calibrate
 from hybridcli.hydraulics.explaining import LEAST_CHANGE, explain
 from hybridcli.hydraulics.fleet import Fleet, Load, gather_fleet
-from hybridcli.hydraulics.measuring import Measured, measure_filter
+from hybridcli.hydraulics.jumps import LEVEL_TICKS
+from hybridcli.hydraulics.measuring import MeasuredJumps, measure_filter
 from hybridcli.hydraulics.operation import Control, Operation
 from hybridcli.hydraulics.settings import HydraulicSettings
-from hybridcli.hydraulics.survey import rounded, survey
+from hybridcli.hydraulics.survey import survey
 
 _LATEST = 100  # cycles of each witness: more would only cost time
 ROUTINE = 0.25
 """What happens in more than this share of cycles is the way that the plant is run."""
 _FEWEST_CHANGES = 8  # Fewer may be one bad day in a short archive.
 _UNSETTLED = 0.05  # of a cycle, at either end
+_SKEW = 2  # ticks between the last reading of a cycle and the closing of its valve
 _PARTS = 8
 _DECLINE = 0.1
 
@@ -33,7 +35,7 @@ def learn_operation(cycles: pd.DataFrame, load: Load, settings: HydraulicSetting
     latest = cycles.groupby("filter", sort=False).tail(_LATEST)
     trial = replace(operation, normalise=True)
 
-    def measure(fleet: Fleet) -> dict[str, Measured]:
+    def measure(fleet: Fleet) -> dict[str, MeasuredJumps]:
         return {
             name: measure_filter(name, load(name), latest[latest["filter"] == name], trial, fleet)
             for name in operation.witnesses
@@ -47,22 +49,38 @@ def learn_operation(cycles: pd.DataFrame, load: Load, settings: HydraulicSetting
     return replace(trial, control=control, normalise=normalise)
 
 
-def _control(measured: dict[str, Measured], operation: Operation, fleet: Fleet) -> Control:
+def _control(measured: dict[str, MeasuredJumps], operation: Operation, fleet: Fleet) -> Control:
     counts = [_count_changes(name, one, operation, fleet) for name, one in measured.items()]
     changes, alone, decline = np.concatenate(counts, axis=1)
-    print(np.mean(changes>0), np.mean(alone>0), np.median(decline))
-    if not _is_routine(changes):
+    if not _is_routine(changes) and not _takes_up_flow(measured, fleet, operation.tick):
         return "steady"
     if _is_routine(alone) or len(measured) == 1:
         return "separate"
     return "declining" if np.median(decline) > _DECLINE else "shared"
 
 
+def _takes_up_flow(measured: dict[str, MeasuredJumps], fleet: Fleet, tick: float) -> bool:
+    """Whether the headloss usually leaps when another filter leaves service."""
+    leaps = []
+    for name, one in measured.items():
+        others = [witness.ends for other, witness in fleet.witnesses.items() if other != name]
+        stops, (_, begins, ends) = np.concatenate([[], *others]), one.run.spells()
+        spell = np.searchsorted(begins, stops) - 1
+        stops = stops[(spell >= 0) & (ends[spell] > stops + LEVEL_TICKS * tick)]
+        rises = one.windows[(one.loss_steps.high > LEAST_CHANGE) & (one.windows[:, -1] == 0)]
+        latest = np.searchsorted(rises[:, 1], stops + _SKEW * tick) - 1
+        leaps.append(np.append(rises[:, 2], -np.inf)[latest] >= stops - _SKEW * tick)
+    leapt = np.concatenate(leaps)
+    return bool(leapt.sum() >= max(_FEWEST_CHANGES, len(leapt) / 2))
+
+
 def _is_routine(counts: Floats) -> bool:
     return bool(np.mean(counts > 0) > ROUTINE and counts.sum() >= _FEWEST_CHANGES)
 
 
-def _count_changes(name: str, measured: Measured, operation: Operation, fleet: Fleet) -> Floats:
+def _count_changes(
+    name: str, measured: MeasuredJumps, operation: Operation, fleet: Fleet
+) -> Floats:
     """For each cycle: its changes of flow, those that it made alone, and its fall in flow."""
     run, jumps = measured.run, measured.jumps
     lengths, cycle = np.diff(run.bounds), run.cycle[jumps.before]
@@ -71,7 +89,9 @@ def _count_changes(name: str, measured: Measured, operation: Operation, fleet: F
     explained = explain(name, measured, operation, fleet)
     loss, flow = measured.loss_steps, measured.flow_steps
     by_others = np.where(explained.others * loss.size > 0, explained.others, 0.0)
-    by_flow = np.where(measured.metered[jumps.before], flow.size, np.fmax(np.abs(by_others), np.abs(flow.size)))
+    by_flow = np.where(
+        measured.metered[jumps.before], flow.size, np.fmax(np.abs(by_others), np.abs(flow.size))
+    )
     changed = inside & (np.minimum(np.abs(by_flow), np.abs(loss.size)) > LEAST_CHANGE)
     alone = inside & (np.abs(explained.alone) > LEAST_CHANGE)
     changes, lone = (np.bincount(cycle[kept], minlength=len(lengths)) for kept in (changed, alone))

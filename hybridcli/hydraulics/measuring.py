@@ -17,7 +17,7 @@ _LEAST_MOVE = 0.009
 _SMOOTHING = 2  # ticks either side
 
 
-class Measured(NamedTuple):
+class MeasuredJumps(NamedTuple):
     """Steps are of logarithms, so each is a share of its level."""
 
     run: Filtering
@@ -48,7 +48,7 @@ def working_flow(
 
 def measure_filter(
     name: str, readings: pd.DataFrame, cycles: pd.DataFrame, operation: Operation, fleet: Fleet
-) -> Measured:
+) -> MeasuredJumps:
     """Find and measure the jumps in the ``cycles`` of filter ``name``."""
     run = filtering(name, readings, cycles, operation)
     flow, metered = working_flow(readings, run, operation, fleet)
@@ -68,4 +68,4 @@ def measure_filter(
     windows = np.column_stack([*(run.seconds[rows] for rows in jumps), paused])
     series = (np.log(run.loss), operation.growth), (log_flow, 0.0), (by_law, operation.growth)
     steps = (measure(run.seconds, y, run.cycle, windows, operation.tick, g) for y, g in series)
-    return Measured(run, metered, flow, by_law, jumps, windows, *steps)
+    return MeasuredJumps(run, metered, flow, by_law, jumps, windows, *steps)

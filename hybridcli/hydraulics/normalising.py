@@ -7,8 +7,8 @@ from hybridcli.arrays import Floats
 from hybridcli.hydraulics.explaining import Explained, beyond, explain, sums_within
 from hybridcli.hydraulics.filtering import filtering
 from hybridcli.hydraulics.fleet import Fleet
-from hybridcli.hydraulics.measuring import Measured, measure_filter, working_flow
-from hybridcli.hydraulics.operation import Operation
+from hybridcli.hydraulics.measuring import MeasuredJumps, measure_filter, working_flow
+from hybridcli.hydraulics.operation import METER_PLAY, Operation
 
 
 def normalise(
@@ -22,6 +22,9 @@ def normalise(
     - ``judged``: the headloss at the reference flow. A change of flow that the other filters did
       not share stays in it.
     - ``rate``: the flow over the reference flow, as best it is known.
+    - ``lone_flow``: the changes of flow that stayed in, as a factor. NaN without a meter.
+    - ``bridged``: 1 where the flow was moving and accounts for the reading, so that ``judged``
+      only joins up its neighbours.
     - ``others_move``: by what share the others' flow, or else headloss, moved into the reading.
     """
     columns: dict[str, Floats] = {}
@@ -42,32 +45,51 @@ def normalise(
 
 
 def _judged(
-    name: str, readings: pd.DataFrame, measured: Measured, operation: Operation, fleet: Fleet
+    name: str, readings: pd.DataFrame, measured: MeasuredJumps, operation: Operation, fleet: Fleet
 ) -> dict[str, Floats]:
     run, jumps = measured.run, measured.jumps
     explained = explain(name, measured, operation, fleet)
-    judged = np.exp(spliced(measured, explained))
-    rate = np.where(measured.metered, measured.flow / operation.usual_flow, run.loss / judged)
-    others = np.zeros(len(rate))
+    curve, on_the_way = _spliced(measured, explained)
+    judged = np.exp(curve)
+    lone = _held(explained.alone, measured)
+    rows, jump = jumps.interiors()
+    low, high = measured.flow_steps.low[jump], measured.flow_steps.high[jump]
+    follows = (on_the_way > 2 * low) & (on_the_way < 2 * high)
+    lone[rows] += np.where(follows, np.clip(on_the_way, low, high), 0.0)
+    others = np.zeros(len(judged))
     others[jumps.before + 1] = explained.others
-    logged = readings["headloss"].to_numpy(float)[run.rows]
-    return {"judged": judged + (logged - run.loss), "rate": rate, "others_move": others}
+    bridged = np.zeros(len(judged))
+    remains = np.bincount(jump, np.abs(on_the_way) > METER_PLAY, len(jumps.after)) > 0
+    bridged[rows] = ~(remains | (np.abs(explained.left) > METER_PLAY))[jump]
+    own_rate = measured.flow / (operation.reference_flow or 1.0)
+    return {
+        "judged": judged + (readings["headloss"].to_numpy(float)[run.rows] - run.loss),
+        "rate": np.where(measured.metered, own_rate, run.loss / judged),
+        "lone_flow": np.where(measured.metered, np.exp(lone), np.nan),
+        "others_move": others,
+        "bridged": bridged,
+    }
 
 
-def spliced(measured: Measured, explained: Explained) -> Floats:
-    """The logarithm of the headloss by the law, with each jump cut down to what is left of it."""
+def _spliced(measured: MeasuredJumps, explained: Explained) -> tuple[Floats, Floats]:
+    """The logarithm of the headloss by the law, with each jump cut down to what is left of it;
+    and what is left of the readings on the way."""
     run, jumps, law, loss = measured.run, measured.jumps, measured.law_steps, measured.loss_steps
-    cuts = law.size - explained.left
-    sums = sums_within(cuts, run.cycle[jumps.before])
-    # Each reading takes the sum at the latest jump of its cycle that has ended.
-    latest = np.searchsorted(jumps.after, np.arange(len(run.rows)), "right") - 1
-    since = np.append(jumps.after, -1)[latest] > run.bounds[run.cycle]
-    shift = np.where(since, np.append(sums, 0.0)[latest], 0.0)
-    curve = measured.by_law - shift
-
+    cut = _held(law.size - explained.left, measured)
+    cut -= (np.add.reduceat(cut, run.bounds[:-1]) / np.diff(run.bounds))[run.cycle]
     rows, jump = jumps.interiors()
     elapsed = run.seconds[rows] - run.seconds[jumps.before[jump]]
     moved = np.log(run.loss[rows]) - loss.level[jump] - loss.slope[jump] * elapsed
-    curve[rows] = law.level[jump] + law.slope[jump] * elapsed - shift[rows]
-    curve[rows] += beyond(moved, explained.low[jump], explained.high[jump])
-    return curve + (np.add.reduceat(shift, run.bounds[:-1]) / np.diff(run.bounds))[run.cycle]
+    left = beyond(moved, explained.low[jump], explained.high[jump])
+    curve = measured.by_law.copy()
+    curve[rows] = law.level[jump] + law.slope[jump] * elapsed + left
+    return curve - cut, left
+
+
+def _held(steps: Floats, measured: MeasuredJumps) -> Floats:
+    """At each reading, the sum of the ``steps`` of the jumps so far in its cycle."""
+    run, after = measured.run, measured.jumps.after
+    starts = np.concatenate([run.bounds[:-1], after])
+    sums = np.concatenate([np.zeros(len(run.widths)), sums_within(steps, run.cycle[after])])
+    order = np.argsort(starts)
+    return np.repeat(sums[order], np.diff(starts[order], append=len(run.rows)))

@@ -7,6 +7,9 @@ Source = Literal["own", "total", "others", "none"]
 """What tells a filter's flow: its meter, the plant's, the other filters' headloss, or nothing."""
 Control = Literal["steady", "shared", "declining", "separate", "unknown"]
 
+METER_PLAY = 0.02
+"""The share by which a flow is never known better, nor therefore a normalised headloss."""
+
 _SETTLED = 30  # cycles
 
 _CONTROLS = {

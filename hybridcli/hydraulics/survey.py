@@ -60,7 +60,9 @@ def survey(cycles: pd.DataFrame, load: Load, settings: HydraulicSettings) -> Ope
         offsets={str(name): rounded(c) for name, c in filters["offset"].dropna().items()},
         terminal=rounded(abs(terminal)),
         tick=rounded(tick),
-        growth=rounded(np.log(abs(terminal) / max(usual["clean_bed"], abs(terminal) / 10)) / max(seconds, tick)),
+        growth=rounded(
+            np.log(abs(terminal) / max(usual["clean_bed"], abs(terminal) / 10)) / max(seconds, tick)
+        ),
         witnesses=_witnesses(cycles, metered),
         cycles=len(whole),
     )

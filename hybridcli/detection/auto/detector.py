@@ -3,9 +3,10 @@
 import math
 from statistics import fmean
 
-from hybridcli.detection.auto.short_lived import lift_short_lived
+from hybridcli.detection.auto.clogging import find_clogging
 from hybridcli.detection.auto.edges import NEIGHBOURS, Edge, blend, find_edges, join, weigh
 from hybridcli.detection.auto.sawtooth import find_teeth, fold_ripple
+from hybridcli.detection.auto.short_lived import lift_short_lived
 from hybridcli.detection.auto.slopes import slope_changes
 from hybridcli.detection.findings import PAPER_THRESHOLD, Change
 from hybridcli.detection.points import Outcome, Points
@@ -29,17 +30,20 @@ Event = tuple[Edge, Edge | None]
 
 
 def detect(points: Points, cycle_id: str, settings: DetectSettings) -> Outcome:
-    quantum, changes = resolution(points.readings), []
+    quantum, changes = resolution(points.logged), []
     if points.width > 1:
         points, lifted = lift_short_lived(points, quantum)
         changes = _short_lived_changes(lifted, points)
     fit = decompose(points.y, points.t, quantum, _PENALTY)
     if len(fit.columns):
         changes += _changes(fit, points)
+    smooth = fit.smooth(points.t)
+    if clogging := find_clogging(smooth, fit.sigma, points):
+        changes = [c for c in changes if c.kind != "slope" or c.size < 0] + [clogging]
     changes = [_at_face_value(change) if change.kind == "spike" else change for change in changes]
     if len(changes) > 2:
         changes = fold_ripple(changes, points)
-    return Outcome(points, changes, fit.trend, fit.rough, fit.sigma, fit.edf)
+    return Outcome(points, changes, fit.trend, fit.rough, fit.sigma, fit.edf, smooth=smooth)
 
 
 def _changes(fit: Decomposition, points: Points) -> list[Change]:
@@ -126,7 +130,9 @@ def _level_change(edge: Edge, back: Edge | None, fit: Decomposition, points: Poi
     return Change(kind, at, settled, edge.size, strength, low, high, end, back.size)
 
 
-def _short_lived_changes(lifted: list[tuple[int, int, float, float]], points: Points) -> list[Change]:
+def _short_lived_changes(
+    lifted: list[tuple[int, int, float, float]], points: Points
+) -> list[Change]:
     inside, n = points.watched(), len(points.readings)
     first, last = points.reading(inside[0]), points.reading(inside[-1])
     return [

@@ -4,7 +4,6 @@ import numpy as np
 
 from hybridcli.arrays import Floats
 from hybridcli.detection.points import Points
-from hybridcli.models.jit import kernel
 
 _STANDS_OUT = 5.0
 _BELONGS = 2.5
@@ -19,10 +18,12 @@ def lift_short_lived(
     A running median follows a step but not an excursion of up to two points' worth of readings.
     Anything longer fills at least one point, so the fit sees its full size.
     """
+    from scipy.ndimage import median_filter
+
     y, n = points.readings, len(points.readings)
     rise = np.median(np.diff(points.y) / np.diff(points.t))
     level = y - rise * points.times
-    rest = level - running_median(level, 2 * points.width)
+    rest = level - median_filter(level, 4 * points.width + 1, mode="nearest")
     noise = np.maximum(_local_noise(rest), max(quantum / 2, 1e-6 * float(np.ptp(y)), 1e-300))
     side = np.sign(rest) * (np.abs(rest) > _BELONGS * noise)
     bounds = np.flatnonzero(np.diff(side, prepend=np.nan, append=np.nan))
@@ -48,21 +49,3 @@ def _local_noise(rest: Floats) -> Floats:
     noise = sizes[:, int(0.85 * length)] / 1.44
     noise = np.maximum(noise, np.median(noise))
     return np.interp(np.arange(len(rest)), (np.arange(blocks) + 0.5) * length, noise)
-
-
-@kernel()
-def running_median(y: Floats, half: int) -> Floats:
-    """The median of each reading and ``half`` on either side, the end readings repeated."""
-    n = len(y)
-    window, medians = np.full(2 * half + 1, y[0]), np.empty(n)
-    for i in range(-half, n):
-        old, new = y[max(i - half - 1, 0)], y[min(i + half, n - 1)]
-        j = np.searchsorted(window, old)
-        while j > 0 and window[j - 1] > new:
-            window[j], j = window[j - 1], j - 1
-        while j < 2 * half and window[j + 1] < new:
-            window[j], j = window[j + 1], j + 1
-        window[j] = new
-        if i >= 0:
-            medians[i] = window[half]
-    return medians

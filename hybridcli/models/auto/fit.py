@@ -38,6 +38,14 @@ class Decomposition(NamedTuple):
         """Each change's kind and reading."""
         return [divmod(column, len(self.trend)) for column in self.columns.tolist()]
 
+    def smooth(self, t: Floats) -> Floats:
+        """The trend with the changes of slope, and without the steps and spikes."""
+        curve = self.trend
+        for size, (kind, at) in zip(self.sizes.tolist(), self.places(), strict=True):
+            if kind == SLOPE:
+                curve = curve + size * np.maximum(t - t[at], 0.0)
+        return curve
+
     def estimate(self, weights: Weights) -> tuple[float, float]:
         """A weighted sum of the sizes, and its standard error."""
         size = variance = 0.0

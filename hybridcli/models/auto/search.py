@@ -232,7 +232,10 @@ def _settle(objective: Objective, model: Model) -> Model:
         previous, model = (
             model,
             _select(
-                objective, _tune(objective, model), model.columns, Selection(2 * _MOST_TRIED, 0.0, True)
+                objective,
+                _tune(objective, model),
+                model.columns,
+                Selection(2 * _MOST_TRIED, 0.0, True),
             ),
         )
         if _same_columns(previous, model):
@@ -265,7 +268,10 @@ def _search(objective: Objective) -> Model:
     calm = max(_calm_variance(objective.y, objective.t), objective.floor)
     walk = 2.0 * calm / (1.0 - SHAPES[_WANDERING, 0] ** 2)
     best = _select(
-        objective, Noise(6, _WANDERING, 0, 0), np.empty(0, np.int64), Selection(_MOST_COLUMNS, walk, False)
+        objective,
+        Noise(6, _WANDERING, 0, 0),
+        np.empty(0, np.int64),
+        Selection(_MOST_COLUMNS, walk, False),
     )
     best = _settle(objective, best)
     # Small changes hide in a supple trend or in correlated noise: look again without each.
