@@ -15,7 +15,7 @@ from hybridcli.errors import HeadlossError, SettingError
 
 # Mail and webhooks take text of any length as it is. The rest are chats, with limits and markup.
 _VERBATIM = re.compile(r"(mailto|json|form|xml)s?://", re.IGNORECASE)
-_PASSWORD = re.compile(r"(?<=://)([^/:]*):.*@|(?<=[?&])pass(?:word)?=[^&]*")
+_PASSWORD = re.compile(r"(?<=://)([^/:?]*):[^/?]*@|(?<=[?&])pass(?:word)?=[^&]*")
 
 
 @dataclass(frozen=True)

@@ -85,14 +85,15 @@ class Record:
     @classmethod
     def from_json(cls, stored: Json) -> "Record":
         """A copy of ``stored`` that may be changed freely."""
-        record = cls(**copy.deepcopy(stored | {"alerts": []}))
+        head: Json = stored | {"alerts": []}
+        record = cls(**copy.deepcopy(head))
         for alert in stored.get("alerts", ()):
             record.alerts.append(Alert(**alert | {"told": dict(alert["told"])}))
         return record
 
     def as_json(self) -> Json:
-        head = copy.deepcopy(vars(self) | {"alerts": []})
-        return head | {"alerts": [alert.as_json() for alert in self.alerts]}
+        head: Json = vars(self) | {"alerts": []}
+        return copy.deepcopy(head) | {"alerts": [alert.as_json() for alert in self.alerts]}
 
     def heard_by(self, channel: str) -> list[Alert]:
         """What ``channel`` was told, is owed, or came too late for."""

@@ -1,4 +1,5 @@
 import os
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -15,7 +16,7 @@ def test_each_flag_is_told_once_and_other_nights_are_silent(empty_folder):
         export(readings, f"exports/{day}.csv")
         done = headloss(*NIGHTLY, status=None)
         assert done.exit_code == (3 if done.output else 0), done.output
-        told += [line.split()[0] for line in done.stdout.splitlines() if line.startswith("  ")]
+        told += re.findall(r"F\d+_\d{8}T\d{6}", done.stdout)
     flagged = table("auto/verdicts.csv").query("verdict == 'flagged'")["cycle_id"]
     assert len(flagged) >= 5
     assert all(told.count(cycle_id) == 1 for cycle_id in flagged)
@@ -27,7 +28,7 @@ def test_a_running_cycle_warns_before_its_backwash_and_not_again(empty_folder):
     dips = truth[truth["kind"] == "dip"]
     dip = dips[dips["size"].abs() > 0.3].sort_values("event_time").iloc[-1]
     export(readings[readings["timestamp"] < dip["event_time"]], "exports/all.csv")
-    headloss("run", "exports")
+    headloss(*NIGHTLY, status=None)
     soon = dip["event_time"] + pd.Timedelta("1h")
     export(readings[readings["timestamp"] < soon], "exports/all.csv")
     found = summary(*NIGHTLY, status=3)
@@ -56,7 +57,7 @@ def test_a_filter_that_falls_silent_is_named_on_every_run(empty_folder):
     readings["timestamp"] += now - readings["timestamp"].max()
     lost = (readings["filter"] == "F02") & (readings["timestamp"] > now - pd.Timedelta("3D"))
     export(readings[~lost], "exports/all.csv")
-    headloss("run", "exports")
+    headloss(*NIGHTLY, "--stale-after", "2d", status=3)
     for _ in range(2):
         (line,) = headloss(*NIGHTLY, "--stale-after", "2d", status=1).output.splitlines()
         assert "F02" in line
