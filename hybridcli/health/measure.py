@@ -108,9 +108,8 @@ def _clean_bed(
     )
     celsius = np.fmax.reduce(line.levels(_column(readings, "temperature"), _EARLY[::13]), axis=1)
     early = blocks.normalised(name, headloss, flow, celsius[:, None], operation)
-    third = len(_EARLY) // 3
-    slope = np.median(early[:, -third:], axis=1) - np.median(early[:, :third], axis=1)
-    slope /= _EARLY[-third] - _EARLY[0]
+    half = len(_EARLY) // 2
+    slope = np.median(early[:, -half:] - early[:, :half], axis=1) / (_EARLY[-half] - _EARLY[0])
     level = np.median(early - np.outer(slope, _EARLY), axis=1)
     return {"clean_bed_normalised": level, **blocks.corrections(flow[:, 0], celsius, operation)}
 

@@ -63,7 +63,7 @@ def filters_table(
     table["poor_washes"] = table["poor_washes"].where(
         cycles.groupby("filter")["poor_wash"].count() > 0
     )
-    table[_TEXT] = table[_TEXT].fillna("").astype(str)
+    table[_TEXT] = table[_TEXT].astype(object).fillna("").astype(str)
     return table.reset_index(drop=True)
 
 
