@@ -11,11 +11,20 @@ from hybridcli.errors import HeadlossError
 from hybridcli.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from hybridcli.api import detect, evaluate, read_archive, separate
+    from hybridcli.api import detect, evaluate, read_archive, read_turbidity, separate
     from hybridcli.models.api import fit
     from hybridcli.models.result import Fit
 
-__all__ = ["Fit", "HeadlossError", "detect", "evaluate", "fit", "read_archive", "separate"]
+__all__ = [
+    "Fit",
+    "HeadlossError",
+    "detect",
+    "evaluate",
+    "fit",
+    "read_archive",
+    "read_turbidity",
+    "separate",
+]
 
 _HOMES = {"fit": "models.api", "Fit": "models.result"}
 

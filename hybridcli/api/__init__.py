@@ -1,7 +1,7 @@
 """The stages as plain functions over pandas tables, with no results folder."""
 
 from hybridcli.api.cycles import Detected, detect, separate
-from hybridcli.api.reading import read_archive
+from hybridcli.api.reading import read_archive, read_turbidity
 from hybridcli.api.scoring import evaluate
 
-__all__ = ["Detected", "detect", "evaluate", "read_archive", "separate"]
+__all__ = ["Detected", "detect", "evaluate", "read_archive", "read_turbidity", "separate"]

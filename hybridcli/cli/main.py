@@ -10,8 +10,10 @@ from typing import Any, NoReturn
 import click
 
 from hybridcli.cli import analyse, look, make
+from hybridcli.cli.alerts import alerts
 from hybridcli.cli.console import Console
 from hybridcli.cli.process import tune
+from hybridcli.cli.status import status
 from hybridcli.version import __version__
 
 
@@ -24,15 +26,15 @@ class _Headloss(click.Group):
         # We expand globs ourselves, and --headloss-column takes one that names no file.
         extra |= {"standalone_mode": False, "windows_expand_args": False, "obj": console}
         try:
-            status = super().main(args, *more, **extra)
+            code = super().main(args, *more, **extra)
         except click.exceptions.NoArgsIsHelpError as error:
             error.show()
-            status = error.exit_code
+            code = error.exit_code
         except Exception as error:
             if os.environ.get("HEADLOSS_DEBUG"):
                 raise
-            status = console.fail(error)
-        sys.exit(status or 0)
+            code = console.fail(error)
+        sys.exit(code or 0)
 
 
 @click.group(cls=_Headloss, context_settings={"help_option_names": ["-h", "--help"]})
@@ -53,6 +55,7 @@ def cli() -> None:
 
 for _command in (
     *(analyse.run, analyse.separate, analyse.detect, analyse.evaluate),
+    *(status, alerts),
     *(look.inspect, look.show),
     *(make.init, make.simulate, make.study),
 ):

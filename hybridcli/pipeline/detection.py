@@ -7,10 +7,11 @@ import pandas as pd
 from hybridcli.detection.patterns import learn_patterns
 from hybridcli.detection.settings import DetectSettings
 from hybridcli.detection.verdicts import judge
+from hybridcli.diagnosis.likeness import diagnose
 from hybridcli.pipeline.facts import flags_of
 from hybridcli.pipeline.fitting import Fitted, update_fits
 from hybridcli.pipeline.job import Job
-from hybridcli.pipeline.stored import stored_cycles, stored_plant
+from hybridcli.pipeline.stored import stored_cycles, stored_operation, stored_plant
 from hybridcli.results.export import to_csv
 from hybridcli.results.state import Detection, Patterns, basis_of
 
@@ -31,9 +32,11 @@ def update_verdicts(job: Job, settings: DetectSettings, basis: str) -> None:
         settings,
         patterns["learned"],
         results.state["separation"]["unit"],
+        stored_operation(results),
     )
+    events = diagnose(judged.events, judged.evidence, len(results.state["separation"]["filters"]))
     results.publish(f"{method}/verdicts.csv", to_csv(judged.verdicts))
-    results.publish(f"{method}/events.csv", to_csv(judged.events))
+    results.publish(f"{method}/events.csv", to_csv(events))
     verdict = judged.verdicts["verdict"]
     results.state["detections"][method] = Detection(
         basis=basis,
@@ -41,10 +44,10 @@ def update_verdicts(job: Job, settings: DetectSettings, basis: str) -> None:
         fits=fitted.state,
         patterns=patterns,
         verdicts=results.store.put_table(judged.verdicts),
-        events=results.store.put_table(judged.events),
+        events=results.store.put_table(events),
         threshold=float(judged.threshold),
         counts={name: int((verdict == name).sum()) for name in ("flagged", "normal", "skipped")},
-        flags=flags_of(judged.verdicts, judged.events.assign(looks_like="")),
+        flags=flags_of(judged.verdicts, events),
         notes=[asdict(note) for note in judged.notes],
     )
 

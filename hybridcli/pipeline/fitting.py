@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
+import numpy as np
 import pandas as pd
 
 from hybridcli.detection.cutting import digest
@@ -12,9 +13,11 @@ from hybridcli.detection.fanout import T, Work, fan_out
 from hybridcli.detection.findings import tabulate
 from hybridcli.detection.records import Cycle
 from hybridcli.detection.settings import DetectSettings
+from hybridcli.diagnosis.turbidity import with_turbidity_ratios
 from hybridcli.pipeline.compiling import announce_compiling
 from hybridcli.pipeline.job import Job
-from hybridcli.pipeline.stored import stored_plant, stored_records
+from hybridcli.pipeline.period import JudgedPeriod
+from hybridcli.pipeline.stored import records_of, stored_period, stored_plant
 from hybridcli.results.state import Fits, basis_of
 
 # Findings are packed into tables this many at a time: as objects they take ten times the room.
@@ -30,30 +33,36 @@ class Fitted:
 
 
 def update_fits(job: Job, cycles: pd.DataFrame, settings: DetectSettings) -> Fitted:
-    results = job.results
+    results, separation = job.results, job.results.state["separation"]
     plant = stored_plant(results)
     basis = basis_of(plant.scale, plant.stretch, plant.spacing, settings.fit_key())
-    filters = {name: one["basis"] for name, one in results.state["separation"]["filters"].items()}
     found = results.state["detections"].get(settings.method)
     kept = found["fits"] if found and found["fits"]["basis"] == basis else None
+    doubtful = cycles
     if kept:
         fits, changes = results.store.table(kept["fits"]), results.store.table(kept["changes"])
-        if kept["filters"] == filters:
+        if kept["content"] == separation["content"]:
             return Fitted(kept, fits, changes)
-        unchanged = [name for name, was in kept["filters"].items() if filters.get(name) == was]
+        if (recent := separation["recent"]) and recent["follows"] == kept["content"]:
+            doubtful = cycles[cycles["start"] >= pd.Timestamp(recent["since"])]
     else:
-        (fits, changes), unchanged = tabulate([]), []
-        fits["digest"] = fits["cycle_id"]
+        fits, changes = tabulate([])
+        fits["digest"], changes["turbidity_ratio"] = fits["cycle_id"], np.nan
 
-    doubtful = cycles[~cycles["filter"].isin(unchanged)]
-    new = _fit_changed(job, doubtful, dict(fits[["cycle_id", "digest"]].to_numpy()), settings)
+    new = []
+    if len(doubtful):
+        judged = job.loaded = stored_period(results, doubtful, job.loaded)
+        known = fits.loc[fits["cycle_id"].isin(doubtful["cycle_id"]), ["cycle_id", "digest"]]
+        new = _fit_changed(job, doubtful, judged, dict(known.to_numpy()), settings)
     refitted = [cycle_id for new_fits, _ in new for cycle_id in new_fits["cycle_id"].tolist()]
     job.cycles_fitted += len(refitted)
     standing = cycles["cycle_id"][~cycles["cycle_id"].isin(refitted)]
     fits = _merge(fits, standing, [table for table, _ in new], cycles)
     changes = _merge(changes, standing, [table for _, table in new], cycles)
+    if len(doubtful):
+        changes = with_turbidity_ratios(changes, doubtful, judged.period.turbidity)
     put = results.store.put_table
-    state = Fits(basis=basis, filters=filters, fits=put(fits), changes=put(changes))
+    state = Fits(basis=basis, content=separation["content"], fits=put(fits), changes=put(changes))
     return Fitted(state, fits, changes)
 
 
@@ -67,7 +76,11 @@ def work_on(
 
 
 def _fit_changed(
-    job: Job, cycles: pd.DataFrame, known: dict[str, str], settings: DetectSettings
+    job: Job,
+    cycles: pd.DataFrame,
+    judged: JudgedPeriod,
+    known: dict[str, str],
+    settings: DetectSettings,
 ) -> list[tuple[pd.DataFrame, pd.DataFrame]]:
     """FITS and CHANGES, in pieces, of the cycles whose digest is not the ``known`` one."""
     digests: dict[str, str] = {}
@@ -75,7 +88,7 @@ def _fit_changed(
     with job.progress.task("Fitting cycles", len(cycles)) as advance:
 
         def changed() -> Iterator[Cycle]:
-            for cycle in stored_records(job.results, cycles, job.loaded):
+            for cycle in records_of(cycles, judged):
                 digests[cycle.cycle_id] = digest(cycle)
                 if digests[cycle.cycle_id] != known.get(cycle.cycle_id):
                     yield cycle

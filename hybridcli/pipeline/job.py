@@ -18,7 +18,7 @@ from hybridcli.results.folder import WritableResults
 from hybridcli.results.state import Json
 
 if TYPE_CHECKING:
-    import pandas as pd
+    from hybridcli.pipeline.period import JudgedPeriod
 
 T = TypeVar("T")
 Advance = Callable[[float], None]
@@ -74,7 +74,7 @@ class Job:
     cycles_fitted: int = 0
     notes: list[Note] = field(default_factory=list)
     """About this run, rather than about the archive."""
-    loaded: "dict[str, pd.DataFrame]" = field(default_factory=dict)
+    loaded: "JudgedPeriod | None" = None
     """The readings that an earlier stage loaded, for a later one that needs no others."""
 
     def each_filter(

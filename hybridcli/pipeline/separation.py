@@ -1,83 +1,49 @@
-"""Archive -> ``cycles.csv``, splitting again only the filters whose readings have changed."""
+"""Archive -> ``cycles.csv``, splitting and measuring again only from where readings changed."""
 
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
-from joblib import cpu_count
 
 from hybridcli.archive.store import Archive, open_archive
-from hybridcli.cycles import plant as plants
-from hybridcli.cycles import profile as profiles
-from hybridcli.cycles.plant import Plant
-from hybridcli.cycles.profile import Profile
-from hybridcli.cycles.sensor import dead_spells
-from hybridcli.cycles.settings import CycleSettings
-from hybridcli.cycles.split import split
+from hybridcli.cycles.plant import Plant, classify
+from hybridcli.cycles.table import INTERNAL
+from hybridcli.health.figures import with_figures
+from hybridcli.hydraulics.learning import learn_operation
 from hybridcli.notes import Note
-from hybridcli.pipeline.facts import timing_of
+from hybridcli.pipeline import learning, measuring
 from hybridcli.pipeline.job import ArchiveRequest, Job
+from hybridcli.pipeline.period import JudgedPeriod, Period, openings
+from hybridcli.pipeline.splitting import Split, WholeRecordNeeded, split_filter
 from hybridcli.results.export import iso_times, to_csv
-from hybridcli.results.state import FilterState, Separation, basis_of
+from hybridcli.results.state import Recent, Separation, basis_of
+from hybridcli.version import code_digest
 
-# Each thread holds a whole filter, and more of them would only wait for the GIL.
-MOST_THREADS = 4
-# About 80 MB: a year of a plant like the paper's.
-MOST_LOADED_READINGS = 2_000_000
+# New readings can reopen the cycle that they fall in, and the backwash or two before it.
+_REOPENED_CYCLES = 3
+_PLACES = ["cycle_id", "first", "last", "status"]
 
 
-@dataclass(frozen=True)
-class _Split:
-    state: FilterState
+class _Earlier(NamedTuple):
+    """The last separation, where this one can build on it."""
+
+    state: Separation
     cycles: pd.DataFrame
-    misfit: str | None = None
+    changes: dict[str, np.datetime64]
+    """For each filter whose readings differ, the true time from which they may."""
 
 
-def update_cycles(job: Job, request: ArchiveRequest, basis: str) -> None:
-    results = job.results
-    previous = results.state.get("separation")
-    archive = _read(job, request, previous)
-    # Other pins, or another unit, leave nothing that was inferred standing.
-    kept = previous if previous and previous["cycle_settings"] == asdict(request.cycles) else None
-    if kept and kept["unit"] != archive.unit:
-        _note_afresh(job, f"the unit is now {archive.unit or 'not stated'}", warning=True)
-        kept = None
-
-    if kept and any(
-        one["profile"].keys() != asdict(Profile()).keys() for one in kept["filters"].values()
-    ):
-        kept["filters"] = {}
-    splits = _split_all(job, archive, request.cycles, kept["filters"] if kept else {})
-    cycles = pd.concat([one.cycles for one in splits.values()], ignore_index=True)
-    learned = [Profile(**one.state["profile"]) for one in splits.values()]
-    plant = _settle(job, kept, plants.infer_plant(cycles, learned, request.cycles), splits)
-    cycles = plants.classify(cycles, plant)
-
-    filters = {name: one.state for name, one in splits.items()}
-    results.publish(
-        "cycles.csv", to_csv(cycles.drop(columns=["first", "last", "pauses"], errors="ignore"))
-    )
-    results.state["separation"] = Separation(
-        basis=basis,
-        content=basis_of({name: one["basis"] for name, one in filters.items()}, plant),
-        sources=list(request.sources),
-        flags=request.flags,
-        read_settings=asdict(request.read),
-        cycle_settings=asdict(request.cycles),
-        archive=archive.state,
-        stored=sorted(archive.stored),
-        unit=archive.unit,
-        flow_unit=archive.flow_unit,
-        plant=asdict(plant),
-        filters=filters,
-        table=results.store.put_table(cycles),
-        statuses={str(status): n for status, n in cycles["status"].value_counts().items()},
-        span=_span(cycles),
-        notes=[*map(asdict, archive.notes), *(n for one in filters.values() for n in one["notes"])],
-    )
+class _Separated(NamedTuple):
+    splits: dict[str, Split]
+    cycles: pd.DataFrame
+    plant: Plant
+    judged: JudgedPeriod
+    notes: list[Note]
 
 
-def _read(job: Job, request: ArchiveRequest, previous: Separation | None) -> Archive:
+def read_archive(job: Job, request: ArchiveRequest) -> Archive:
+    previous = job.results.state.get("separation")
     with job.progress.task("Reading files", None) as advance:
         archive = open_archive(
             request.sources,
@@ -91,72 +57,147 @@ def _read(job: Job, request: ArchiveRequest, previous: Separation | None) -> Arc
     return archive
 
 
-def _split_all(
-    job: Job, archive: Archive, settings: CycleSettings, kept: dict[str, FilterState]
-) -> dict[str, _Split]:
-    def split_one(name: str) -> _Split:
-        return _split_filter(job, archive, name, settings, kept.get(name))
-
-    splits = {}
-    pool = ThreadPoolExecutor(min(job.jobs or cpu_count(), MOST_THREADS))
+def update_cycles(job: Job, archive: Archive, request: ArchiveRequest, basis: str) -> None:
+    earlier = _earlier(job, archive, request)
     try:
-        with job.progress.task("Separating filters", len(archive.filters)) as advance:
-            for name, one in zip(
-                archive.filters, pool.map(split_one, archive.filters), strict=True
-            ):
-                splits[name] = one
-                advance(1)
-    finally:  # No thread may write to the store once the run is being undone.
-        pool.shutdown(cancel_futures=True)
-    return splits
+        found = _separate(job, archive, request, earlier, _redo_from(earlier, archive, request))
+    except WholeRecordNeeded:
+        found = _separate(job, archive, request, earlier, None)
+    job.notes += found.notes
+    job.loaded = found.judged
+    _record(job, archive, request, basis, found)
 
 
-def _split_filter(
-    job: Job, archive: Archive, name: str, settings: CycleSettings, kept: FilterState | None
-) -> _Split:
-    fingerprint, store = archive.fingerprint(name), job.results.store
-    if kept and kept["basis"] == basis_of(fingerprint, kept["profile"]):
-        return _Split(kept, store.table(kept["table"]))
-    readings = archive.readings(name)
-    if len(readings) * len(archive.filters) <= MOST_LOADED_READINGS:
-        job.loaded[name] = readings
-    profile, misfit = profiles.learn(readings, settings), None
-    if kept:
-        earlier = Profile(**kept["profile"])
-        misfit = profiles.misfit(earlier, profile)
-        profile = profile if misfit else earlier
-    cycles, notes = split(name, readings, profile)
-    state = FilterState(
-        basis=basis_of(fingerprint, profile),
-        profile=asdict(profile),
-        table=store.put_table(cycles),
-        last_reading=readings["clock"].iloc[-1].isoformat() if len(readings) else None,
-        timing=timing_of(readings),
-        spells=[spell._asdict() for spell in dead_spells(readings, profile)],
-        notes=[asdict(note) for note in notes],
+def _earlier(job: Job, archive: Archive, request: ArchiveRequest) -> _Earlier | None:
+    """Other code, other settings or another unit leave nothing that was inferred standing."""
+    kept = job.results.state.get("separation")
+    if not kept or kept["cycle_settings"] != asdict(request.cycles):
+        return None
+    if kept["unit"] != archive.unit:
+        reason = f"the unit is now {archive.unit or 'not stated'}"
+        job.notes.append(learning.afresh(reason, warning=True))
+        return None
+    if kept.get("code") != code_digest():
+        return None
+    known = (name for name in archive.filters if name in kept["filters"])
+    times = {name: archive.changed_since(name, kept["filters"][name]["mark"]) for name in known}
+    changes = {name: time for name, time in times.items() if time is not None}
+    return _Earlier(kept, job.results.store.table(kept["split"]), changes)
+
+
+def _redo_from(
+    earlier: _Earlier | None, archive: Archive, request: ArchiveRequest
+) -> np.datetime64 | None:
+    """The start of a month before which no cycle or figure can have changed, if there is one."""
+    if (
+        not earlier
+        or tuple(earlier.state["filters"]) != archive.filters
+        or earlier.state["health_settings"] != asdict(request.health)
+        or earlier.state["flow_unit"] != archive.flow_unit
+        or earlier.cycles.empty
+    ):
+        return None
+    cycles, changes = earlier.cycles, pd.Series(earlier.changes, dtype="M8[us]")
+    before = cycles[cycles["began"] <= changes.reindex(cycles["filter"]).to_numpy()]
+    reopened = before.groupby("filter")["start"].tail(_REOPENED_CYCLES)
+    # A true time may lie hours from the clock's.
+    moment = min([cycles["end"].max(), *reopened, *(changes - pd.Timedelta(days=1))])
+    # A filter is judged by its neighbours, so their cycles of that time are redone too.
+    moment = min(moment, cycles["start"][cycles["end"] >= moment].min())
+    return np.datetime64(moment, "M").astype("M8[us]") if moment > cycles["start"].min() else None
+
+
+def _separate(
+    job: Job,
+    archive: Archive,
+    request: ArchiveRequest,
+    earlier: _Earlier | None,
+    since: np.datetime64 | None,
+) -> _Separated:
+    kept, old = (earlier.state, _splits_of(earlier)) if earlier else (None, {})
+    opens = openings(earlier.cycles, since) if earlier else {}
+    period = Period(
+        archive, {name: at for name, at in opens.items() if not old[name].state["notes"]}
     )
-    return _Split(state, cycles, misfit)
+
+    def split_one(name: str) -> Split:
+        if earlier and name in old and name not in earlier.changes:
+            return old[name]
+        return split_filter(name, period, archive.mark(name), request.cycles, old.get(name))
+
+    splits = job.each_filter("Separating filters", split_one, archive.filters)
+    cycles = pd.concat([one.cycles for one in splits.values()], ignore_index=True)
+    plant, notes = learning.settle_plant(cycles, splits, request, kept)
+    cycles = classify(cycles, plant)
+    operation = kept and learning.kept_operation(len(cycles), splits, plant, request, kept)
+    if earlier and since is not None and not (operation and _same(cycles, earlier.cycles, since)):
+        raise WholeRecordNeeded
+    with job.progress.task("Taking the flow out", None):
+        if not operation:
+            previous = job.results.state.get("separation")
+            settings = learning.with_kept_reference(request.hydraulics, archive.flow_unit, previous)
+            operation = learn_operation(cycles, period.readings, settings)
+        judged = JudgedPeriod(period, since, cycles, operation)
+    return _Separated(splits, cycles, plant, judged, notes)
 
 
-def _settle(job: Job, kept: Separation | None, fresh: Plant, splits: dict[str, _Split]) -> Plant:
-    """The kept scale while it fits, so that old verdicts do not drift; else ``fresh``."""
-    if not kept:
-        return fresh
-    if misfits := [(name, one.misfit) for name, one in splits.items() if one.misfit]:
-        name, why = misfits[0]
-        others = f" (and of {len(misfits) - 1} more)" if len(misfits) > 1 else ""
-        text = f"Learned the cycle of {name}{others} afresh: {why}."
-        job.notes.append(Note("profile", text))
-    earlier = Plant(**kept["plant"])
-    if reason := plants.misfit(earlier, fresh):
-        _note_afresh(job, reason, warning=earlier.settled)
-        return fresh
-    return earlier if earlier.settled else fresh
+def _splits_of(earlier: _Earlier) -> dict[str, Split]:
+    tables = dict(list(earlier.cycles.groupby("filter", sort=False)))
+    return {
+        name: Split(state, tables.get(name, earlier.cycles[:0]))
+        for name, state in earlier.state["filters"].items()
+    }
 
 
-def _note_afresh(job: Job, reason: str, *, warning: bool) -> None:
-    text = f"Inferred the plant's scale afresh: {reason}. Earlier verdicts may change."
-    job.notes.append(Note("plant", text, warning=warning))
+def _same(new: pd.DataFrame, old: pd.DataFrame, before: np.datetime64) -> bool:
+    new, old = (t.loc[t["start"] < before, _PLACES].reset_index(drop=True) for t in (new, old))
+    return new.equals(old)
+
+
+def _record(
+    job: Job, archive: Archive, request: ArchiveRequest, basis: str, found: _Separated
+) -> None:
+    """Measure the period's cycles, and put everything in the results folder."""
+    results, store, judged = job.results, job.results.store, found.judged
+    measured, curves = measuring.measure_filters(job, archive.filters, judged, request.health)
+    recent: Recent | None = None
+    if judged.since is not None:
+        kept = results.state["separation"]
+        old = {key: store.table(name) for key, name in kept["measured"].items()}
+        measured = measuring.extend_measurements(old, measured, judged, archive.filters)
+        curves = measuring.extend_curves(store.table(kept["curves"]), curves, found.cycles)
+        recent = {"follows": kept["content"], "since": str(judged.since)}
+    cycles = with_figures(found.cycles, measured, archive.flow_unit, archive.areas, request.health)
+    results.publish("cycles.csv", to_csv(cycles.drop(columns=[*INTERNAL, "began"])))
+
+    filters = {name: one.state for name, one in found.splits.items()}
+    made_from = {name: [one["mark"], one["profile"]] for name, one in filters.items()}
+    results.state["separation"] = Separation(
+        basis=basis,
+        code=code_digest(),
+        content=basis_of(made_from, found.plant, judged.operation, request.health, archive.areas),
+        recent=recent,
+        sources=list(request.sources),
+        flags=request.flags,
+        read_settings=asdict(request.read),
+        cycle_settings=asdict(request.cycles),
+        hydraulic_settings=asdict(request.hydraulics),
+        health_settings=asdict(request.health),
+        archive=archive.state,
+        stored=sorted(archive.stored),
+        unit=archive.unit,
+        flow_unit=archive.flow_unit,
+        plant=asdict(found.plant),
+        operation=asdict(judged.operation),
+        filters=filters,
+        split=store.put_table(found.cycles),
+        table=store.put_table(cycles),
+        measured={key: store.put_table(table) for key, table in measured.items()},
+        curves=store.put_table(curves),
+        statuses={str(status): n for status, n in cycles["status"].value_counts().items()},
+        span=_span(cycles),
+        notes=[*map(asdict, archive.notes), *(n for one in filters.values() for n in one["notes"])],
+    )
 
 
 def _span(cycles: pd.DataFrame) -> list[str]:

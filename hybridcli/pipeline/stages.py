@@ -1,4 +1,4 @@
-"""The four stages of a run, each skipped when its basis has not changed.
+"""The stages of a run, each skipped when its basis has not changed.
 
 A night with nothing new should cost next to nothing, so this module decides from the manifest
 and the files' sizes and times alone. It imports a stage, and with it pandas and numba, only
@@ -12,6 +12,7 @@ from pathlib import Path
 from hybridcli.archive.files import survey
 from hybridcli.detection.settings import DetectSettings
 from hybridcli.errors import HeadlossError
+from hybridcli.health.settings import HealthSettings
 from hybridcli.notes import Note
 from hybridcli.pipeline.job import ArchiveRequest, Job, KeyRequest
 from hybridcli.results.state import basis_of
@@ -20,6 +21,7 @@ from hybridcli.results.state import basis_of
 def separate(job: Job, request: ArchiveRequest, *, fits_follow: bool = False) -> None:
     """Bring the cycles up to date with the archive."""
     kept = job.results.state.get("separation")
+    settings = request.read, request.cycles, request.hydraulics, request.health
     try:
         files = survey(request.sources, request.exclude, request.read.ignore)[0]
     except HeadlossError as error:
@@ -28,20 +30,26 @@ def separate(job: Job, request: ArchiveRequest, *, fits_follow: bool = False) ->
         text = f"Using the readings kept in {job.results.path}. {error}"
         job.notes.append(Note("archive", text, warning=True))
         return
-    basis = basis_of(request.sources, _stamps(files), request.read, request.cycles)
+    basis = basis_of(request.sources, _stamps(files), *settings)
     if kept and kept["basis"] == basis and job.results.holds("cycles.csv"):
         kept["flags"] = request.flags
         return
-    from hybridcli.pipeline.separation import update_cycles
+    from hybridcli.pipeline.separation import read_archive, update_cycles
 
     with ThreadPoolExecutor(1) as meanwhile:
         if fits_follow and job.jobs != 1:  # Reading leaves a core idle.
             meanwhile.submit(_start_numba)
-        update_cycles(job, request, basis)
+        archive = read_archive(job, request)
+        update_cycles(job, archive, request, basis)
 
 
 def detect(job: Job, settings: DetectSettings) -> None:
-    """Bring one method's verdicts up to date with the cycles."""
+    """Bring one method's verdicts, and each filter's condition, up to date with the cycles."""
+    _judge(job, settings)
+    _assess(job)
+
+
+def _judge(job: Job, settings: DetectSettings) -> None:
     state, method = job.results.state, settings.method
     basis = basis_of(state["separation"]["content"], settings)
     kept = state["detections"].get(method)
@@ -51,6 +59,16 @@ def detect(job: Job, settings: DetectSettings) -> None:
     from hybridcli.pipeline.detection import update_verdicts
 
     update_verdicts(job, settings, basis)
+
+
+def _assess(job: Job) -> None:
+    state = job.results.state
+    basis = basis_of(state["separation"]["content"])
+    if state.get("health", {}).get("basis") == basis and job.results.holds("filters.csv"):
+        return
+    from hybridcli.pipeline.health import update_health
+
+    update_health(job, HealthSettings(**state["separation"]["health_settings"]), basis)
 
 
 def evaluate(job: Job, request: KeyRequest) -> None:

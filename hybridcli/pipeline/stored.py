@@ -1,6 +1,6 @@
 """Reads cycles back from a results folder, without the archive's own files."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import pandas as pd
 
@@ -8,6 +8,8 @@ from hybridcli.archive.storage.reopen import reopen
 from hybridcli.cycles.plant import Plant
 from hybridcli.detection.cutting import cut
 from hybridcli.detection.records import Cycle
+from hybridcli.hydraulics.operation import Operation
+from hybridcli.pipeline.period import JudgedPeriod, Period, openings
 from hybridcli.results.folder import Results
 
 
@@ -15,16 +17,36 @@ def stored_plant(results: Results) -> Plant:
     return Plant(**results.state["separation"]["plant"])
 
 
+def stored_operation(results: Results) -> Operation:
+    """A folder of format 1 has none until it is run again: its headloss was judged as logged."""
+    return Operation(**results.state["separation"].get("operation", {}))
+
+
 def stored_cycles(results: Results) -> pd.DataFrame:
-    return results.store.table(results.state["separation"]["table"])
+    cycles = results.store.table(results.state["separation"]["table"])
+    if "pauses" not in cycles:  # Format 1.
+        cycles = cycles.assign(pauses=pd.Series([[]] * len(cycles)), service_hours=cycles["hours"])
+    return cycles
 
 
-def stored_records(
-    results: Results, cycles: pd.DataFrame, loaded: Mapping[str, pd.DataFrame]
-) -> Iterator[Cycle]:
-    """The readings of these cycles. Filters not yet ``loaded`` are read one at a time."""
-    kept = results.state["separation"]
+def stored_period(
+    results: Results, cycles: pd.DataFrame, loaded: JudgedPeriod | None = None
+) -> JudgedPeriod:
+    """Readings that cover these cycles: those already ``loaded``, if they do."""
+    if loaded and loaded.covers(cycles):
+        return loaded
+    kept, every = results.state["separation"], stored_cycles(results)
     archive = reopen(kept["archive"], results.store.path, kept["read_settings"]["timezone"])
-    for _, rows in cycles.groupby("filter", sort=False):
-        name = rows["filter"].iloc[0]
-        yield from cut(loaded[name] if name in loaded else archive.readings(name), rows)
+    since = cycles["start"].min().to_datetime64()
+    period = Period(archive, openings(every, since))
+    return JudgedPeriod(period, since, every, stored_operation(results))
+
+
+def stored_records(results: Results, cycles: pd.DataFrame, _: object) -> Iterator[Cycle]:
+    return records_of(cycles, stored_period(results, cycles))
+
+
+def records_of(cycles: pd.DataFrame, judged: JudgedPeriod) -> Iterator[Cycle]:
+    """The readings of these cycles, filter by filter."""
+    for name, rows in judged.period.locate(cycles).groupby("filter", sort=False):
+        yield from cut(judged.readings(str(name)), rows)

@@ -1,7 +1,8 @@
 """The curves that the report draws. They are kept too, so that no cycle is fitted to redraw it."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 
+import numpy as np
 import pandas as pd
 
 from hybridcli.detection.examine import trace
@@ -9,7 +10,8 @@ from hybridcli.detection.records import Trace
 from hybridcli.detection.settings import DetectSettings
 from hybridcli.pipeline.fitting import work_on
 from hybridcli.pipeline.job import Job
-from hybridcli.pipeline.stored import stored_records
+from hybridcli.pipeline.stored import records_of, stored_period, stored_plant
+from hybridcli.results.folder import Results
 
 _CURVES = [field.name for field in fields(Trace)]
 
@@ -21,19 +23,45 @@ def update_traces(
     results = job.results
     fitted = results.state["detections"][settings.method]["fits"]
     digests = results.store.table(fitted["fits"]).set_index("cycle_id")["digest"]
-    bases = (fitted["basis"] + digests.loc[cycles["cycle_id"]]).to_dict()
+    # Turbidity is drawn but not fitted, so the digest knows nothing of it.
+    turbid = cycles["turbidity_max"].map(repr).to_numpy()
+    bases = (fitted["basis"] + digests.loc[cycles["cycle_id"]] + turbid).to_dict()
 
     report = results.state["reports"].get(settings.method)
     rows = results.store.table(report["traces"]).to_dict("records") if report else []
     kept = {row["basis"]: Trace(**{name: row[name] for name in _CURVES}) for row in rows}
-    traces = {str(cycle_id): kept[basis] for cycle_id, basis in bases.items() if basis in kept}
+    traces = {str(cycle): kept[basis] for cycle, basis in bases.items() if basis in kept}
 
     missing = cycles[~cycles["cycle_id"].isin(traces)].sort_values("filter", kind="stable")
-    drawn = work_on(job, trace, stored_records(results, missing, job.loaded), settings)
-    traces.update(zip(missing["cycle_id"], drawn, strict=True))
+    if len(missing):
+        judged = stored_period(results, missing, job.loaded)
+        drawn = iter(list(work_on(job, trace, records_of(missing, judged), settings)))
+        for name, ids in missing.groupby("filter", sort=False)["cycle_id"]:
+            turbidity = judged.period.turbidity(str(name))
+            traces.update({cycle: _with_turbidity(next(drawn), turbidity) for cycle in ids})
 
     table = pd.DataFrame(
         [{"basis": bases[cycle_id], **vars(one)} for cycle_id, one in traces.items()],
         columns=["basis", *_CURVES],
     )
     return traces, results.store.put_table(table)
+
+
+def stored_trace(results: Results, cycle: pd.DataFrame, settings: DetectSettings) -> Trace:
+    """The trace of the one row of ``cycle``, fitted now. This writes nothing."""
+    judged = stored_period(results, cycle)
+    (record,) = records_of(cycle, judged)
+    drawn = trace(record, stored_plant(results), settings)
+    return _with_turbidity(drawn, judged.period.turbidity(cycle["filter"].iloc[0]))
+
+
+def _with_turbidity(drawn: Trace, turbidity: pd.DataFrame | None) -> Trace:
+    """At each reading, the highest turbidity since the one before: no spike is lost."""
+    if turbidity is None:
+        return drawn
+    times, clock = turbidity["clock"].to_numpy(), np.maximum.accumulate(drawn.clock)
+    inside = (times >= clock[0]) & (times <= clock[-1])
+    highest = np.full(len(clock), np.nan)
+    values = turbidity["turbidity"].to_numpy()[inside]
+    np.fmax.at(highest, clock.searchsorted(times[inside]), values)
+    return replace(drawn, turbidity=highest) if inside.any() else drawn

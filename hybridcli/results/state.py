@@ -15,32 +15,50 @@ Json = dict[str, Any]
 
 
 class FilterState(TypedDict):
-    basis: str
+    mark: Json
+    """What the store needs to tell whether, and from when, the readings have changed since."""
+    columns: list[str]
     profile: Json
-    table: str
     last_reading: str | None
     timing: Json
     spells: list[Json]
+    """When the sensor was silent or flat."""
     notes: list[Json]
+
+
+class Recent(TypedDict):
+    """Says that only the cycles from ``since`` differ from those of the ``follows`` content."""
+
+    follows: str
+    since: str
 
 
 class Separation(TypedDict):
     basis: str
     """Of the files and the settings; cheap to check."""
+    code: str
     content: str
     """Of the cycles themselves; stays the same when a file is merely touched."""
+    recent: Recent | None
     sources: list[str]
     flags: Json
     """The reading flags that were typed, for commands that name no archive."""
     read_settings: Json
     cycle_settings: Json
+    hydraulic_settings: Json
+    health_settings: Json
     archive: Json
     stored: list[str]
     unit: str
     flow_unit: str
     plant: Json
+    operation: Json
     filters: dict[str, FilterState]
+    split: str
+    """The cycles as they were split, which ``table`` has with their figures."""
     table: str
+    measured: dict[str, str]
+    curves: str
     statuses: dict[str, int]
     span: list[str]
     notes: list[Json]
@@ -52,8 +70,8 @@ Flag = Json
 
 class Fits(TypedDict):
     basis: str
-    filters: dict[str, str]
-    """The basis of each filter when its cycles were last checked against their fits."""
+    content: str
+    """That of the separation whose cycles were last checked against their fits."""
     fits: str
     changes: str
 
@@ -128,7 +146,8 @@ def tables_in_use(state: State) -> set[str]:
         names |= set(section.get("tables", {}).values())
     if separation := state.get("separation"):
         names |= {separation["table"], *separation["stored"]}
-        names |= {kept["table"] for kept in separation["filters"].values()}
+        if "code" in separation:  # Format 1 has none of these until it is run again.
+            names |= {separation["split"], separation["curves"], *separation["measured"].values()}
     return names
 
 
