@@ -11,13 +11,14 @@ from hybridcli.errors import HeadlossError
 from hybridcli.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from hybridcli.api import detect, evaluate, read_archive, read_turbidity, separate
+    from hybridcli.api import assess, detect, evaluate, read_archive, read_turbidity, separate
     from hybridcli.models.api import fit
     from hybridcli.models.result import Fit
 
 __all__ = [
     "Fit",
     "HeadlossError",
+    "assess",
     "detect",
     "evaluate",
     "fit",
