@@ -1,11 +1,32 @@
 """Compiles kernels on first use, with the GIL released and the result cached where possible."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+
+class _ForgivingCache(FunctionCache):
+    """The cache only saves time, so nothing that is wrong with it may stop a run.
+
+    A power cut can leave its files empty or cut short, and a disk can fill.
+    """
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # Unpickling damaged bytes can raise anything.
+            with suppress(OSError):
+                self.flush()  # An empty index, to which the kernel is added once it is compiled.
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):  # Saving reads the index too.
+            super().save_overload(sig, data)
 
 
 def kernel(**options: Any) -> Callable[[F], F]:
@@ -16,11 +37,10 @@ def kernel(**options: Any) -> Callable[[F], F]:
     """
 
     def compile_lazily(function: F) -> F:
-        settings = {"nogil": True, "error_model": "numpy", **options}
-        try:
-            return cast(F, numba.njit(cache=True, **settings)(function))
-        except RuntimeError:  # No writable cache folder: a read-only install with no home.
-            return cast(F, numba.njit(**settings)(function))
+        compiled = numba.njit(**{"nogil": True, "error_model": "numpy", **options})(function)
+        with suppress(RuntimeError):  # No writable cache folder: a read-only install with no home.
+            compiled._cache = _ForgivingCache(function)  # As cache=True does with numba's own.
+        return cast(F, compiled)
 
     return compile_lazily
 
