@@ -15,6 +15,10 @@ WHOLE_BYTES = 1 << 30
 SMALL_BYTES = 64 << 20
 """Of a key or a config file."""
 SHEET_CELLS = 50_000_000
+"""From A1 to a sheet's last value. Each takes 40 bytes or more, even if it is empty."""
+CELLS_PER_VALUE = 100
+"""More than this means a stray value far from the table. This holds only past ``FEW_CELLS``."""
+FEW_CELLS = 10_000_000
 NESTING = 3
 """Compressed files inside one another."""
 FILTER_READINGS = 50_000_000
@@ -24,3 +28,9 @@ def enforce(amount: int, limit: int, label: str, what: str, remedy: str) -> None
     """Refuse the file called ``label`` if it has more than ``limit`` of ``what``."""
     if amount > limit:
         raise HeadlossError(f"{label}: more than {limit:,} {what}, which is the limit. {remedy}")
+
+
+def enforce_readings(count: int, label: str) -> None:
+    """Refuse the file or filter called ``label`` if one filter has ``count`` readings, too many."""
+    remedy = "Export it at a wider spacing."
+    enforce(count, FILTER_READINGS, label, "readings of one filter", remedy)

@@ -6,19 +6,25 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from hybridcli.archive import limits
 from hybridcli.archive.containers.blocks import last_line, read_blocks
 from hybridcli.archive.containers.lines import cut_short, sniff, split_line, split_lines
 from hybridcli.archive.containers.table import Batch, Sheet, Source, batch_rows
 from hybridcli.archive.containers.text import Decoder
 from hybridcli.archive.settings import ReadSettings
+from hybridcli.archive.values.spellings import kind_of_time
 from hybridcli.errors import HeadlossError
 
 BLOCK_BYTES = 4 << 20
 _SAMPLE_BYTES = 1 << 18
+_SHORTEST_LINE = 12
+"""Bytes: a time, a delimiter and a number."""
+_MEASUREMENT = re.compile(r"[-+]?\d*[.,]\d+")
 _WRAPPED = re.compile(r'"(?=.*[,;\t|])(?:[^"]|"")*"')
 _FORMULA = re.compile(rb'(?<![^,;\t|\r\n])=("[^"\r\n]*")')
 _SHOWN = {"\t": "tab", " ": "space"}
@@ -39,6 +45,7 @@ def open_text(source: Source, settings: ReadSettings) -> Iterator[Sheet]:
     if wrapped:
         lines = _unwrap(text.encode(errors="replace")).decode().splitlines()
     delimiter = settings.delimiter or sniff(lines)
+    _check_length(source, lines, delimiter)
     shown = _SHOWN.get(delimiter, delimiter)
     encoding = decoder.encoding if decoder.guessed else settings.encoding
     reader = _Reader(source, encoding, delimiter, wrapped)
@@ -52,6 +59,19 @@ def open_text(source: Source, settings: ReadSettings) -> Iterator[Sheet]:
             "give --encoding."
         )
     yield sheet
+
+
+def _check_length(source: Source, lines: list[str], delimiter: str) -> None:
+    """Where no column can name a filter, lines are readings, and far quicker to count."""
+    if source.depth or source.stored < _SHORTEST_LINE * limits.FILTER_READINGS:
+        return
+    cells = [cell.strip() for line in lines[-50:-1] for cell in split_line(line, delimiter)]
+    if cells and all(_MEASUREMENT.fullmatch(cell) or kind_of_time(cell) for cell in cells):
+        count = 0
+        with source.open() as file:
+            while block := file.read(1 << 20):
+                count += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
+                limits.enforce_readings(count - len(lines), source.label)
 
 
 @dataclass(frozen=True)

@@ -83,7 +83,8 @@ def _check_packing(module: Any, source: Source) -> None:
     with source.open() as packed, module.open(packed) as file:
         while block := file.read(1 << 20):
             size += len(block)
-            source.check_unpacked(size, limits.UNPACKED_BYTES)
+            so_far = replace(source, stored=min(source.stored, packed.tell()))
+            so_far.check_unpacked(size, limits.UNPACKED_BYTES)
             if 16 << 20 < size < limits.PACKING_RATIO / 2 * packed.tell():
                 return
 

@@ -1,33 +1,39 @@
 """Excel and OpenDocument workbooks."""
 
-import re
+import io
 import zipfile
 from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from functools import partial
 from itertools import islice
+from types import ModuleType
 from typing import IO, Any
 
 from hybridcli.archive import limits
+from hybridcli.archive.containers.extents.binary import scan_xls
+from hybridcli.archive.containers.extents.extent import Extent, check_extents
+from hybridcli.archive.containers.extents.ods import scan_ods
+from hybridcli.archive.containers.extents.xlsx import scan_part, sheet_parts
 from hybridcli.archive.containers.table import Batch, Sheet, Source, batch_rows
 from hybridcli.archive.containers.text import guarded
 from hybridcli.archive.files import ignored
 from hybridcli.archive.settings import ReadSettings
+from hybridcli.errors import HeadlossError
 
 
 def open_workbook(source: Source, settings: ReadSettings) -> Iterator[Sheet]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum
-
+    calamine = _calamine(source.label)
     with source.open() as file:
-        _check_size(file, source)
+        _check_size(file, source, settings)
         file.seek(0)
-        book = guarded(source.label, CalamineWorkbook.from_filelike, file)
+        book = guarded(source.label, calamine.CalamineWorkbook.from_filelike, file)
     for entry in book.sheets_metadata:
-        if entry.typ == SheetTypeEnum.WorkSheet and not ignored(entry.name, settings.ignore):
+        if entry.typ == calamine.SheetTypeEnum.WorkSheet and not ignored(
+            entry.name, settings.ignore
+        ):
             label = f"{source.label}, sheet {entry.name!r}"
             cells = guarded(label, book.get_sheet_by_name, entry.name)
-            _check_cells(cells.height * cells.width, label)
             rows = guarded(label, cells.to_python, False)
             sheet = Sheet(
                 label, source.path, "a worksheet", partial(_texts, rows), partial(_batches, rows)
@@ -38,26 +44,41 @@ def open_workbook(source: Source, settings: ReadSettings) -> Iterator[Sheet]:
             yield sheet
 
 
-def _check_size(file: IO[bytes], source: Source) -> None:
-    """Calamine holds a sheet as one rectangle, so its size is checked before it is loaded."""
-    if not zipfile.is_zipfile(file):
+def _calamine(label: str) -> ModuleType:
+    """Imported here, so that a machine on which it will not load can read every other format."""
+    try:
+        import python_calamine
+    except ImportError as error:
+        raise HeadlossError(
+            f"{label}: workbooks need python-calamine, which did not load ({error}). "
+            "Install it again, or save the workbook as CSV."
+        ) from None
+    return python_calamine
+
+
+def _check_size(file: IO[bytes], source: Source, settings: ReadSettings) -> None:
+    if file.read(2) != b"PK":
+        limits.enforce(
+            file.seek(0, io.SEEK_END), limits.WHOLE_BYTES, source.label, "bytes", "Save it as CSV."
+        )
+        file.seek(0)
+        check_extents(guarded(source.label, scan_xls, file.read()), source.label)
         return
     with zipfile.ZipFile(file) as bundle:
         size = sum(member.file_size for member in bundle.infolist())
         source.check_unpacked(size, limits.WHOLE_BYTES)
-        for name in bundle.namelist():
-            if name.startswith("xl/worksheets/"):
-                with guarded(source.label, bundle.open, name) as sheet:
-                    span = re.search(
-                        rb'dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"', sheet.read(4000)
-                    )
-                if span:
-                    width = sum((letter - 64) * 26**at for at, letter in enumerate(span[1][::-1]))
-                    _check_cells(width * int(span[2]), source.label)
+        check_extents(guarded(source.label, partial(_scan_zip, settings), bundle), source.label)
 
 
-def _check_cells(count: int, label: str) -> None:
-    limits.enforce(count, limits.SHEET_CELLS, label, "cells", "Save it as CSV.")
+def _scan_zip(settings: ReadSettings, bundle: zipfile.ZipFile) -> list[Extent]:
+    if "content.xml" in bundle.namelist():
+        with bundle.open("content.xml") as content:
+            return scan_ods(content)
+    return [
+        scan_part(bundle, name, member)
+        for name, member in sheet_parts(bundle)
+        if not ignored(name, settings.ignore)
+    ]
 
 
 def _texts(rows: list[list[Any]]) -> Iterator[list[str]]:
