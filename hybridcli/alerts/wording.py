@@ -1,5 +1,6 @@
 """Alerts as lines of text, the same in a terminal, a log and a message."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,18 +11,24 @@ from hybridcli.diagnosis.names import CHECKS, CONSEQUENCE, PHRASES
 WARNINGS = (WARNING, SILENT, FLAT)
 """The kinds that are about the data, not the filter."""
 
-# The worst first: water quality, faults within a cycle, the bed's slow ailments, the data.
-_ORDER = ("high_turbidity", "turbidity", FLAG, "poor_wash", "rising", "falling", *WARNINGS)
+# What each kind of finding puts at stake, as the ``looks_like`` that puts as much.
+_STAKES = {"high_turbidity": "breakthrough", "turbidity": "breakthrough"}
+_OTHER_STAKE = "clogging"
 _MOST_IN_SUBJECT = 4
 
 
 def ranked(alerts: Sequence[Alert]) -> list[Alert]:
-    """By consequence, then by size, then the latest first."""
-    latest = sorted(alerts, key=lambda alert: alert.time, reverse=True)
-    return sorted(
-        latest,
-        key=lambda a: (_ORDER.index(a.kind), CONSEQUENCE.index(a.looks_like), -(a.size or 0)),
-    )
+    """By consequence, then by size, then the latest first. Warnings come last."""
+    return sorted(sorted(alerts, key=lambda alert: alert.time, reverse=True), key=_rank)
+
+
+def _rank(alert: Alert) -> tuple[int, float]:
+    if alert.kind in WARNINGS:
+        return len(CONSEQUENCE), 0
+    if alert.kind == FLAG:
+        return CONSEQUENCE.index(alert.looks_like), -(alert.size or 0)
+    # What was measured precedes what is only suggested.
+    return CONSEQUENCE.index(_STAKES.get(alert.kind, _OTHER_STAKE)), -math.inf
 
 
 def incidents(alerts: Sequence[Alert]) -> list[list[Alert]]:

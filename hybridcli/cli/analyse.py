@@ -103,7 +103,10 @@ def _update(console: Console, values: o.Values, settings: DetectSettings | None)
     """Run the stages that were asked for, commit them as one, and only then tell the user."""
     console.configure(values["quiet"], values["as_json"], values["log_file"])
     audience = audience_of(values)
-    with open_results(values["out"], rebuild=values["rebuild"]) as results:
+    with (
+        telling.sending_failure(values["out"], audience.destinations),
+        open_results(values["out"], rebuild=values["rebuild"]) as results,
+    ):
         request = archive_request(values, results.state)
         if values["rebuild"]:
             results.start_over()

@@ -3,16 +3,19 @@
 A crash in between repeats an alert, which is better than losing one.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
 from hybridcli.alerts import wording
 from hybridcli.alerts.delivery import Destination, Message
 from hybridcli.alerts.record import PRINTED, Alert
+from hybridcli.alerts.text import without_urls
 from hybridcli.errors import HeadlossError
+from hybridcli.notes import Note
 from hybridcli.pipeline.alerts import Watch
-from hybridcli.results.folder import WritableResults
+from hybridcli.results.folder import WritableResults, open_results
 from hybridcli.results.state import State
 
 # After so many failed runs, it may be the report that a mail server will not take.
@@ -58,6 +61,20 @@ def send_news(
         if failure:
             failures.append(f"{failure} The alerts are kept, and the next run tries again.")
     return failures
+
+
+@contextmanager
+def sending_failure(out: Path, destinations: Sequence[Destination]) -> Iterator[None]:
+    """Send word of a run that fails, once until it is mended, or silence would pass for calm."""
+    try:
+        yield
+    except HeadlossError as error:
+        if destinations and error.exit_status == HeadlossError.exit_status and out.is_dir():
+            note = Note("failure", f"The run failed: {without_urls(str(error))}", warning=True)
+            with suppress(HeadlossError, OSError), open_results(out) as results:
+                if "separation" in results.state:
+                    send_news(results, Watch(results.state, None, [note]), destinations, None)
+        raise
 
 
 def mark_printed(results: WritableResults, watch: Watch, news: Sequence[Alert]) -> None:

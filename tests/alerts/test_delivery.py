@@ -93,6 +93,18 @@ def test_a_server_that_will_not_take_the_report_gets_the_alerts_without_it(mail)
     assert not list(message.iter_attachments())
 
 
+def test_a_run_that_fails_says_so_once_until_it_is_mended(hook):
+    notify(hook.url)
+    for sent in (2, 3):
+        Path("exports").rename("moved")
+        for _ in range(2):
+            notify(hook.url, status=1)
+        Path("moved").rename("exports")
+        notify(hook.url)
+        assert len(hook.received) == sent
+        assert "The run failed" in hook.received[-1]["message"]
+
+
 def test_no_secret_is_written_anywhere(mail, hook, monkeypatch):
     def crash(*_, **__):
         raise RuntimeError(mail.url)
