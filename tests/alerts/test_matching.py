@@ -160,7 +160,7 @@ def test_an_exports_own_pace_is_learned(delivers, late_by, told_after):
 
 def test_a_filter_that_is_absent_while_idle_is_allowed_its_idleness_but_no_outage():
     time = pd.date_range("2024-01-01", "2024-03-01", freq="1h")
-    time = time[(time.weekday < 4) & ((time < "2024-02-01") | (time > "2024-02-20"))]
+    time = time[(time.day_of_week < 4) & ((time < "2024-02-01") | (time > "2024-02-20"))]
     timing = timing_of(pd.DataFrame({"time": time, "clock": time}))
     assert timing["longest_gap"] == (3 * 24 + 1) * 3600
 
