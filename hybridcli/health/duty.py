@@ -24,9 +24,10 @@ def weekly_duty(cycles: pd.DataFrame, now: int) -> Floats:
     stops = np.fromiter(chain.from_iterable(cycles["stops"]), np.int64)
     stops += np.repeat(start, cycles["stops"].map(len).to_numpy(np.int64))
     edges = (first + np.arange(_RECALLED + 1)) * _SLOT
-    slot = (first + np.arange(_RECALLED)) % _WEEK
-    under_way = np.bincount(slot, _spent(start, micros(cycles["end"]), edges))
-    stopped = np.bincount(slot, _spent(stops[::2], stops[1::2], edges))
+    under_way, stopped = (
+        np.roll(_spent(starts, ends, edges).reshape(-1, _WEEK).sum(axis=0), first)
+        for starts, ends in ((start, micros(cycles["end"])), (stops[::2], stops[1::2]))
+    )
 
     def share(part: Floats, whole: Floats) -> Floats:
         return np.divide(part, whole, out=np.zeros(len(part)), where=whole > 0)
@@ -34,7 +35,7 @@ def weekly_duty(cycles: pd.DataFrame, now: int) -> Floats:
     daily = np.tile(share(*(x.reshape(7, -1).sum(axis=0) for x in (stopped, under_way))), 7)
     weekly = share(stopped, under_way)
     differs = (np.abs(weekly - daily) > _DIFFERENT) & (under_way >= _SEEN * _SLOT)
-    return 1 - np.where(np.tile(differs.any(), _WEEK) & (under_way > 0), weekly, daily).clip(0, 1)
+    return 1 - np.where(differs.any() & (under_way > 0), weekly, daily).clip(0, 1)
 
 
 def after_serving(hours: Floats, now: int, duty: Floats) -> Floats:

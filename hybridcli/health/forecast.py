@@ -48,8 +48,8 @@ class _Cycles(NamedTuple):
     progress: Floats
     """At each of ``STAGES``: 0 for its clean bed, and 1 for its filter's usual last headloss."""
 
-    def take(self, rows: Ints | Mask) -> "_Cycles":
-        return _Cycles(*(column[rows] for column in self))
+    def take(self, rows: Ints | int) -> "_Cycles":
+        return self._make(column[rows] for column in self)
 
 
 def forecasts(cycles: pd.DataFrame, last_readings: Mapping[str, int]) -> dict[str, Forecast]:
@@ -61,12 +61,11 @@ def forecasts(cycles: pd.DataFrame, last_readings: Mapping[str, int]) -> dict[st
     if len(ended) < _FEWEST:
         return {}
     ended = ended[np.argsort(end[ended], kind="stable")]
-    own = {
-        n: ended[rows][-_OWN:]
-        for n, rows in pd.Series(ended).groupby(number[ended]).indices.items()
-    }
+    by_filter = ended[np.argsort(number[ended], kind="stable")]
+    edges = np.searchsorted(number[by_filter], np.arange(1, len(names)))
+    own = [rows[-_OWN:] for rows in np.split(by_filter, edges)]
     recent = ended[-_RECENT:]
-    height = _usual_heights(climb[:, -1], cause != "time", recent, own, len(names))[number]
+    height = _usual_heights(climb[:, -1], cause != "time", recent, own)[number]
     rise = np.maximum(height - climb[:, 0], 0.05 * np.abs(height) + 1e-12)
     progress = (climb - climb[:, :1]) / rise[:, None]
     every = _Cycles(number, start, end, cycles["service_hours"].to_numpy(), cause, progress)
@@ -74,8 +73,8 @@ def forecasts(cycles: pd.DataFrame, last_readings: Mapping[str, int]) -> dict[st
     now = max(last_readings.values())
     duty, found = weekly_duty(cycles, now), {}
     spacing = (cycles["service_hours"] / cycles["readings"]).to_numpy() * HOUR
-    for row in np.flatnonzero(cycles["status"] == "running"):
-        name, mine = names[number[row]], own.get(number[row], recent[:0])
+    for row in np.flatnonzero(cycles["status"] == "running").tolist():
+        name, mine = names[number[row]], own[number[row]]
         if now - last_readings[name] > np.max(end[recent] - start[recent]):
             continue  # Its readings have stopped, and it has been washed since.
         past = every.take(np.append(np.setdiff1d(mine, recent), recent))
@@ -85,13 +84,11 @@ def forecasts(cycles: pd.DataFrame, last_readings: Mapping[str, int]) -> dict[st
     return found
 
 
-def _usual_heights(
-    heights: Floats, free: Mask, recent: Ints, own: Mapping[int, Ints], filters: int
-) -> Floats:
+def _usual_heights(heights: Floats, free: Mask, recent: Ints, own: list[Ints]) -> Floats:
     """Each filter's usual last headloss: the plant's, unless its own is clearly another."""
     chosen = recent[free[recent]] if free[recent].any() else recent
-    usual = np.full(filters, np.median(heights[chosen]))
-    for number, rows in own.items():
+    usual = np.full(len(own), np.median(heights[chosen]))
+    for number, rows in enumerate(own):
         mine = heights[rows[free[rows]]]
         if len(mine) >= _FEWEST:
             error = mine.std(ddof=1) / np.sqrt(len(mine))
@@ -105,7 +102,7 @@ def _forecast(running: _Cycles, past: _Cycles, now: int, duty: Floats) -> Foreca
     untimed = past.cause[past.cause != "time"]
     # A few odd cycles at a plant on a timer say nothing of where the next will end.
     if len(timer) and len(untimed) < max(_FEWEST, 0.05 * len(past.cause)):
-        return Forecast(*np.quantile(timer, [0.1, 0.5, 0.9]), "time")
+        return _deciles(timer, "time")
     cause = "headloss" if (untimed == "headloss").sum() >= len(untimed) / 2 else "other"
     left = _by_headloss(running, past) if cause == "headloss" else np.empty(0)
     if not len(left):
@@ -114,8 +111,13 @@ def _forecast(running: _Cycles, past: _Cycles, now: int, duty: Floats) -> Foreca
     if len(timer):
         cause = "time" if np.median(timer) <= np.median(futures) else cause
         futures = np.minimum.outer(futures, timer)
-    # With few futures, the next real one falls outside their own deciles too often.
-    return Forecast(*np.quantile(futures, [0.1, 0.5, 0.9], method="weibull"), cause)
+    return _deciles(futures, cause)
+
+
+def _deciles(futures: Floats, cause: str) -> Forecast:
+    # Weibull's quantiles are those that one more draw respects, however few there are.
+    low, middle, high = np.quantile(futures, [0.1, 0.5, 0.9], method="weibull")
+    return Forecast(low, middle, high, cause)
 
 
 def _by_timer(running: _Cycles, past: _Cycles, now: int, duty: Floats) -> Floats:

@@ -37,8 +37,7 @@ class Levels(NamedTuple):
         return bool(np.isfinite(self.viscosity).all())
 
     def take(self, rows: Ints | Mask) -> "Levels":
-        columns = self.time, self.log, self.viscosity, self.cycle_id, self.poor_wash
-        return Levels(self.filter, self.measure, *(c[rows] for c in columns), self.flow_known)
+        return self._make(x[rows] if isinstance(x, np.ndarray) else x for x in self)
 
 
 def levels_by_filter(cycles: pd.DataFrame, blocks: pd.DataFrame, now: int) -> dict[str, Levels]:

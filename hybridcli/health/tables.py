@@ -135,7 +135,8 @@ def with_cycle_ids(exceedances: pd.DataFrame, cycles: pd.DataFrame) -> pd.DataFr
     )
     for name, rows in exceedances.groupby("filter").indices.items():
         if name in own:
-            found = own[name][np.searchsorted(start[own[name]], time[rows], "right") - 1]
+            mine, rows = np.asarray(own[name]), np.asarray(rows)
+            found = mine[np.searchsorted(start[mine], time[rows], "right") - 1]
             within = (start[found] <= time[rows]) & (time[rows] <= end[found])
             ids[rows[within]] = cycles["cycle_id"].iloc[found[within]]
     return exceedances.assign(cycle_id=pd.Series(ids, exceedances.index, str))

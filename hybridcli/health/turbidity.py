@@ -41,7 +41,7 @@ def while_serving(readings: pd.DataFrame, serving: Mask) -> Turbidity:
     breaks = (np.diff(time, prepend=time[:1]) > _LONGEST_GAP) | ~serving
     quarter = -((_LATE - time) // _RECORDING)
     recorded = np.diff(quarter, append=quarter[-1:] + (time[-1:] % _RECORDING <= _LATE)) > 0
-    time, spell = time[serving], np.cumsum(breaks)[serving]
+    time, spell = time[serving], np.cumsum(breaks, dtype=np.int64)[serving]
     gap = np.where(np.diff(spell) == 0, np.diff(time), 0)
     before, after = np.append(0, gap)[: len(time)], np.append(gap, 0)[: len(time)]
     # At either end of a spell, a reading stands for as long as its one neighbour is away.

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from hybridcli.arrays import Floats, Ints
+from hybridcli.arrays import Floats, Ints, Mask
 from hybridcli.health.groups import like_for_like
 
 _AROUND = 5  # cycles on each side
@@ -33,16 +33,15 @@ def dirtiness(cycles: pd.DataFrame) -> tuple[Floats, Floats]:
     return np.expm1(excess), poor
 
 
-def _judge(level: Floats) -> tuple[Floats, Floats]:
+def _judge(level: Floats) -> tuple[Floats, Mask]:
     around = sliding_window_view(np.pad(level, _AROUND, constant_values=np.nan), 2 * _AROUND + 1)
     (before, earlier), (after, later) = _middle(around[:, :_AROUND]), _middle(around[:, -_AROUND:])
     excess = level - _middle(np.delete(around, _AROUND, axis=1))[0]
     # A bed that stays as dirty from then on has changed for good, which is no one wash's doing.
     sides = np.where(earlier < _FEWEST, np.nan, before), np.where(later < _FEWEST, np.nan, after)
     lone = level - np.fmax(*sides)
-    return excess, (excess > np.maximum(_DIRTIER, _SCATTERS * _scatter(excess))) & (
-        lone > excess / 2
-    )
+    clear = excess > np.maximum(_DIRTIER, _SCATTERS * _scatter(excess))
+    return excess, clear & (lone > excess / 2)
 
 
 def _scatter(excess: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """Cycles and their measured tables -> ``filters.csv``, ``turbidity.csv`` and the findings."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from datetime import datetime
 
 from hybridcli.health.assess import ASSESSED_TABLES, Assessment, assess
@@ -61,7 +61,5 @@ def summary_of(results: Results, found: Assessment) -> Json:
 
 def stored_assessment(results: Results) -> Assessment:
     kept = results.state["health"]
-    return Assessment(
-        **{name: results.store.table(file) for name, file in kept["tables"].items()},
-        **{name: kept[name] for name in ("findings", "due_together", "notes", "at_20c")},
-    )
+    parts = kept | {name: results.store.table(file) for name, file in kept["tables"].items()}
+    return Assessment(**{field.name: parts[field.name] for field in fields(Assessment)})
