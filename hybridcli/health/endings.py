@@ -105,4 +105,4 @@ def _limit(ends: _Ends) -> tuple[float, int]:
     if not len(high) or holding.max() < max(_FEWEST, _LEAST_SHARE * len(high)):
         return np.inf, 0
     best = holding.argmax()
-    return float(ends.highest_at_end[best] - margin[best]), int(holding[best])
+    return float(ends.highest_at_end[best] - 2 * margin[best]), int(holding[best])

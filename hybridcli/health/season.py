@@ -7,13 +7,14 @@ import numpy as np
 from hybridcli.arrays import Floats
 from hybridcli.health.groups import running_median
 from hybridcli.health.series import YEAR, Levels
+from hybridcli.models.api import fit
 
 EARLY = 5
 """A filter's first levels, which the rest are compared with."""
 
 # It takes three filters for their middle to outvote an ailing one.
 _QUORUM = 3
-_MOMENTS = 400
+_MOST_MOMENTS = 600
 # In logs: water at 2 C is twice as viscous as at 28 C, and a spell of weather moves it by 4 C.
 _WINTER, _WEATHER = np.log(2), 0.1
 # The share of headloss that viscosity acts on is known to about this much, and so is a meter.
@@ -27,16 +28,20 @@ def shared_change(fleet: Sequence[Levels]) -> list[Floats | None]:
     """
     if len(fleet) < _QUORUM:
         return [None] * len(fleet)
-    grid = np.linspace(min(f.time[0] for f in fleet), max(f.time[-1] for f in fleet), _MOMENTS)
+    first, last = min(f.time[0] for f in fleet), max(f.time[-1] for f in fleet)
+    # About a cycle apart, so that each moment has fresh levels and the smoother sees their scatter.
+    apart = np.median([np.median(np.diff(one.time)) for one in fleet])
+    grid = np.linspace(first, last, min(int((last - first) / apart) + 1, _MOST_MOMENTS))
     curves = np.array([_on_grid(one, grid) for one in fleet])
     attended = np.isfinite(curves).sum(axis=0) >= _QUORUM
-    if not attended.any():
+    if attended.sum() < EARLY:
         return [None] * len(fleet)
     curves, known, middle = curves[:, attended], grid[attended], np.zeros(attended.sum())
     # A filter that joins late is lined up with where the others then stood, and they with it.
     for _ in range(3):
         starts = [np.median((f.log - np.interp(f.time, known, middle))[:EARLY]) for f in fleet]
         middle = np.nanmedian(curves - np.array(starts)[:, None], axis=0)
+    middle = running_median(fit(middle, known - first, "auto").fitted, 1)
     changes = [np.interp(one.time, known, middle) for one in fleet]
     return [
         change - np.median(change[:EARLY])
@@ -55,9 +60,8 @@ def seasonal_reach(levels: Levels) -> Floats:
 
 
 def _on_grid(levels: Levels, grid: Floats) -> Floats:
-    """NaN where the filter has no level within a few of its cycles."""
+    """The level nearest to each moment, or NaN if there is none within a few cycles."""
     time = levels.time
-    after = np.searchsorted(time, grid).clip(1, len(time) - 1)
-    away = np.minimum(np.abs(grid - time[after - 1]), np.abs(grid - time[after]))
-    near = away <= max(3 * np.median(np.diff(time)), grid[1] - grid[0])
-    return np.where(near, np.interp(grid, time, running_median(levels.log, 1)), np.nan)
+    nearest = np.searchsorted((time[:-1] + time[1:]) / 2, grid)
+    near = np.abs(time[nearest] - grid) <= 3 * max(np.median(np.diff(time)), grid[1] - grid[0])
+    return np.where(near, levels.log[nearest], np.nan)
