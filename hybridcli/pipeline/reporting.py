@@ -1,17 +1,22 @@
 """One method's results -> its ``report.html``."""
 
 from dataclasses import asdict
+from hashlib import sha256
 from pathlib import Path
 
 from hybridcli.archive.settings import ReadSettings
 from hybridcli.detection.settings import DetectSettings
 from hybridcli.evaluation.score import Score
+from hybridcli.health.settings import HealthSettings
 from hybridcli.pipeline.alerts import all_notes
+from hybridcli.pipeline.health import stored_assessment
 from hybridcli.pipeline.job import Job
-from hybridcli.pipeline.stored import stored_cycles, stored_plant
+from hybridcli.pipeline.showing import stored_units
+from hybridcli.pipeline.stored import stored_cycles, stored_operation, stored_plant
 from hybridcli.pipeline.traces import update_traces
-from hybridcli.report.data import ReportData, cycles_to_plot
+from hybridcli.report.data import Condition, ReportData, cycles_to_plot
 from hybridcli.report.page import render
+from hybridcli.report.ranking import rank
 from hybridcli.results.folder import Results
 from hybridcli.results.state import Report, State
 
@@ -22,28 +27,37 @@ def update_report(job: Job, method: str, basis: str) -> None:
     results, state = job.results, job.results.state
     separation, found = state["separation"], state["detections"][method]
     settings = DetectSettings(**found["settings"])
-    cycles = stored_cycles(results)
-    verdicts, events = results.store.table(found["verdicts"]), results.store.table(found["events"])
-    scores = _current_scores(state)
-    drawn = cycles[cycles["cycle_id"].isin(cycles_to_plot(verdicts, events, scores.get(method)))]
+    cycles, scores = stored_cycles(results), _current_scores(state)
+    verdicts = results.store.table(found["verdicts"])
+    ranking = rank(verdicts, results.store.table(found["events"]))
+    drawn = cycles[cycles["cycle_id"].isin(cycles_to_plot(ranking, scores.get(method)))]
     traces, table = update_traces(job, drawn, settings)
     data = ReportData(
         method=method,
-        unit=separation["unit"],
-        flow_unit=separation["flow_unit"],
+        units=stored_units(results),
         threshold=found["threshold"],
         cycles=cycles,
         verdicts=verdicts,
-        events=events,
+        ranking=ranking,
         traces=traces,
+        condition=_condition(results),
+        outlines=results.store.table(separation["curves"]),
+        operation=stored_operation(results).sentence(separation["flow_unit"]),
         notes=all_notes(state, method),
         settings=_settings(results, settings),
         scores=scores,
         key_problems=state["scoring"]["problems"] if scores else (),
         source=_source(separation["sources"]),
+        archive_id=sha256(repr(separation["sources"]).encode()).hexdigest()[:12],
     )
     results.publish(f"{method}/report.html", render(data).encode(errors="replace"))
     state["reports"][method] = Report(basis=basis, traces=table)
+
+
+def _condition(results: Results) -> Condition:
+    health = results.state["health"]
+    settings = HealthSettings(**health["settings"])
+    return Condition(stored_assessment(results), settings, health["ufrv_unit"])
 
 
 def _current_scores(state: State) -> dict[str, Score]:

@@ -6,13 +6,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from hybridcli.detection.examine import trace
 from hybridcli.detection.settings import DetectSettings
 from hybridcli.detection.verdicts import EVENT_COLUMNS
 from hybridcli.errors import HeadlossError
 from hybridcli.pipeline.compiling import announce_compiling
-from hybridcli.pipeline.stored import stored_cycles, stored_plant, stored_records
+from hybridcli.pipeline.stored import stored_cycles, stored_operation
+from hybridcli.pipeline.traces import stored_trace
+from hybridcli.report.picture import Units
 from hybridcli.report.plot import plot_cycle
+from hybridcli.report.ranking import rank
+from hybridcli.report.words import diagnosis
 from hybridcli.results.folder import Results
 from hybridcli.spreadsheet import unguard
 
@@ -21,23 +24,31 @@ def show_cycle(
     results: Results, cycle_id: str, method: str, path: Path, say: Callable[[str], None]
 ) -> None:
     """With the settings, verdict and events of ``method``, if it has judged the cycle."""
-    separation, found = results.state["separation"], results.state["detections"].get(method)
+    found = results.state["detections"].get(method)
     cycle = _find(results, cycle_id)
-    (record,) = stored_records(results, cycle, {})
     settings = DetectSettings(**(found["settings"] if found else {"method": method}))
     with announce_compiling(say):
-        curves = trace(record, stored_plant(results), settings)
+        curves = stored_trace(results, cycle, settings)
     caption, events = f"Not yet judged by {method}.", pd.DataFrame(columns=EVENT_COLUMNS)
     if found:
         verdicts, events = (
-            table[table["cycle_id"] == record.cycle_id]
+            table[table["cycle_id"] == cycle["cycle_id"].iloc[0]]
             for table in map(results.store.table, (found["verdicts"], found["events"]))
         )
         for verdict, reason in zip(verdicts["verdict"], verdicts["reason"], strict=True):
             caption = f"{verdict.capitalize()} by {method}. {reason}"
+        for flag in rank(verdicts, events).flags.query("looks_like != ''").itertuples():
+            caption += f" {diagnosis(flag)} {flag.check}"
+    units = stored_units(results)
+    caption += "\n" + stored_operation(results).sentence(units.flow)
     title = f"{cycle['filter'].iloc[0]}, from {cycle['start'].iloc[0]:%Y-%m-%d %H:%M}"
     path.parent.mkdir(parents=True, exist_ok=True)
-    plot_cycle(curves, events, title, caption, separation["unit"], separation["flow_unit"], path)
+    plot_cycle(curves, events, title, caption, units, path)
+
+
+def stored_units(results: Results) -> Units:
+    separation, operation = results.state["separation"], stored_operation(results)
+    return Units(separation["unit"], separation["flow_unit"], operation.reference_flow)
 
 
 def _find(results: Results, cycle_id: str) -> pd.DataFrame:

@@ -1,10 +1,12 @@
 """Where things go on a chart: ranges, round ticks, and which readings to draw."""
 
 import math
+from dataclasses import dataclass
 from datetime import datetime, timedelta
+from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from hybridcli.arrays import Floats
 from hybridcli.report import words
@@ -18,15 +20,38 @@ _STEPS = (*_SECONDS, _DAY // 2, _DAY, 2 * _DAY, 4 * _DAY, 7 * _DAY, 14 * _DAY)
 _MONTH_STEPS = (1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200)
 
 
-def value_range(*series: Floats | None, least: float = 0.0) -> tuple[float, float]:
-    """Limits that hold every finite value with a margin, and span at least ``least``."""
+@dataclass(frozen=True)
+class Period:
+    """An axis of time, on which a place is the seconds since its start."""
+
+    start: datetime
+    end: datetime
+
+    @property
+    def length(self) -> float:
+        return (self.end - self.start).total_seconds()
+
+    def elapsed(self, times: ArrayLike) -> Floats:
+        since = np.asarray(times, "datetime64[us]") - np.datetime64(self.start, "us")
+        return since / np.timedelta64(1, "s")
+
+    def ticks(self, most: int) -> Ticks:
+        ticks = time_ticks(self.start, self.end, most) if self.length else []
+        return [((at - self.start).total_seconds(), label) for at, label in ticks]
+
+
+def value_range(*series: Floats | None, steady: float = 0.0) -> tuple[float, float]:
+    """Limits that hold every finite value with a margin.
+
+    They span at least ``steady`` times the largest value, so that a steady figure looks steady.
+    """
     values = np.concatenate([part for part in series if part is not None])
     values = values[np.isfinite(values)]
     if not values.size:
         return 0.0, 1.0
     low, high = float(values.min()), float(values.max())
     middle = low / 2 + high / 2
-    half = max(0.56 * (high - low), least / 2, 1e-4 * abs(middle)) or 0.5
+    half = max(0.56 * (high - low), steady * max(-low, high) / 2, 1e-4 * abs(middle)) or 0.5
     return middle - half, middle + half
 
 
@@ -60,6 +85,23 @@ def time_ticks(start: datetime, end: datetime, most: float) -> list[tuple[dateti
     return [(time, _time_label(time, step)) for time in times]
 
 
+def clock_ticks(clock: NDArray[np.datetime64], seconds: Floats, most: int) -> Ticks:
+    """Round times of the archive's clock, placed in true seconds across a clock change."""
+    clock = clock.astype("datetime64[us]")
+    drift = (clock - clock[0]) / np.timedelta64(1, "s") - seconds
+    changes = np.flatnonzero(np.abs(np.diff(drift)) > 1) + 1
+    span = float(seconds[-1]) or 1.0
+    ticks: Ticks = []
+    for first, stop in pairwise([0, *changes.tolist(), len(clock)]):
+        start, end = clock[first].item(), clock[stop - 1].item()
+        share = (end - start).total_seconds() / span
+        for time, label in time_ticks(start, end, most * share or 1):
+            at = float(seconds[first]) + (time - start).total_seconds()
+            if not ticks or at - ticks[-1][0] > 0.8 * span / most:
+                ticks.append((at, label))
+    return ticks
+
+
 def _time_label(time: datetime, step: int) -> str:
     if (time.hour, time.minute, time.second) == (0, 0, 0):
         return f"{time.day} {words.MONTHS[time.month - 1]}"
@@ -85,7 +127,7 @@ def extremes(values: Floats, most: int) -> NDArray[np.intp]:
     if len(values) <= most:
         return np.arange(len(values))
     width = math.ceil(len(values) / (most // 2 - 1))
-    stretches = np.pad(values, (0, -len(values) % width), mode="edge").reshape(-1, width)
+    stretches = np.append(values, [values[-1]] * (-len(values) % width)).reshape(-1, width)
     missing = np.isnan(stretches)
     lows = np.where(missing, np.inf, stretches).argmin(axis=1)
     highs = np.where(missing, -np.inf, stretches).argmax(axis=1)

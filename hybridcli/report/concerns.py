@@ -35,7 +35,7 @@ class Ailment:
 AILMENTS = {
     "high_turbidity": Ailment("passed very turbid water", "breakthrough", "turbidity", "turbidity"),
     "turbidity": Ailment("went over the turbidity limit", "breakthrough", "turbidity", "turbidity"),
-    "falling": Ailment("may be losing media", "clogging", "drift", "clean-bed"),
+    "falling": Ailment("has less headloss than it used to", "clogging", "drift", "clean-bed"),
     "rising": Ailment("may be fouling", "clogging", "drift", "clean-bed"),
     "poor_wash": Ailment("had a poor backwash", "clogging", "backwash", "clean-bed"),
 }

@@ -7,12 +7,24 @@ import pandas as pd
 
 from hybridcli.detection.records import Trace
 from hybridcli.evaluation.score import Score
+from hybridcli.health.assess import Assessment
+from hybridcli.health.settings import HealthSettings
 from hybridcli.notes import Note
-from hybridcli.report.ranking import rank
+from hybridcli.report.picture import Units
+from hybridcli.report.ranking import Ranking
 
 # With the other sections' limits, these keep the page small enough to mail.
-MOST_PLOTS = 150
+MOST_PLOTS = 100
 MOST_MISSES = 24
+
+
+@dataclass(frozen=True)
+class Condition:
+    """The filters over the months, and the terms in which that is given."""
+
+    assessment: Assessment
+    settings: HealthSettings = field(default_factory=HealthSettings)
+    ufrv_unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -20,22 +32,27 @@ class ReportData:
     """One method's results. ``traces`` holds the cycles that :func:`cycles_to_plot` names."""
 
     method: str
-    unit: str
-    flow_unit: str
+    units: Units
     threshold: float
     cycles: pd.DataFrame
     verdicts: pd.DataFrame
-    events: pd.DataFrame
+    ranking: Ranking
     traces: Mapping[str, Trace]
+    condition: Condition
+    outlines: pd.DataFrame
+    """Each filter's latest cycles, from :func:`hybridcli.report.overlay.recent_curves`."""
+    operation: str = ""
+    """A sentence on how the plant is run."""
     notes: Sequence[Note] = ()
     settings: Mapping[str, str] = field(default_factory=dict)
     scores: Mapping[str, Score] = field(default_factory=dict)
     key_problems: Sequence[str] = ()
     source: str = ""
     """What to call the plant or its archive at the head of the page."""
+    archive_id: str = ""
+    """Tells this plant's marks from another's in the browser."""
 
 
-def cycles_to_plot(verdicts: pd.DataFrame, events: pd.DataFrame, score: Score | None) -> list[str]:
+def cycles_to_plot(ranking: Ranking, score: Score | None) -> list[str]:
     """The cycles that get a plot: the worst and the latest flags, then the key's misses."""
-    misses = score.misses[:MOST_MISSES] if score else ()
-    return [*rank(verdicts, events).shortlist(MOST_PLOTS), *misses]
+    return [*ranking.shortlist(MOST_PLOTS), *(score.misses[:MOST_MISSES] if score else ())]

@@ -1,6 +1,6 @@
 """Builds HTML in which text stays text: whatever is not already ``Html`` is escaped."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
 
 _VOID = {"input", "link", "meta"}
@@ -38,6 +38,16 @@ def tag(element: str, /, *children: Content, **attributes: object) -> Html:
 def name(text: str) -> Html:
     """A user's name for something, set apart so that it cannot reorder the words around it."""
     return tag("bdi", text)
+
+
+def names(texts: Sequence[str], most: int) -> Html:
+    shown = [(", " if place else "", name(each)) for place, each in enumerate(texts[:most])]
+    return join(shown, f" and {len(texts) - most} more" if len(texts) > most else None)
+
+
+def link(anchor: str | None, *text: Content) -> Html:
+    """A link to a place in the page, or just the text if there is no such place."""
+    return tag("a", *text, href=f"#{anchor}") if anchor else tag("span", *text)
 
 
 def section(anchor: str, title: str, *children: Content) -> Html:

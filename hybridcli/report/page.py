@@ -6,45 +6,52 @@ from importlib.resources import files
 
 from hybridcli.report import words
 from hybridcli.report.data import ReportData
+from hybridcli.report.filter_charts import FilterCharts
 from hybridcli.report.markup import Content, Html, name, section, tag
 from hybridcli.report.sections.filters import filters
 from hybridcli.report.sections.flagged import flagged
 from hybridcli.report.sections.quality import data_notes, quality
 from hybridcli.report.sections.review import review
 from hybridcli.report.sections.scores import scores
-from hybridcli.report.sections.summary import headline, summary
+from hybridcli.report.sections.summary import summary
 from hybridcli.report.sections.timeline import timeline
-from hybridcli.report.view import prepare
+from hybridcli.report.view import period_of, prepare
 from hybridcli.version import __version__
 
-_STYLES = ("page.css", "charts.css", "phone.css", "print.css")
-_SCRIPTS = ("key.js", "list.js", "review.js")
+_STYLES = ("page.css", "summary.css", "charts.css", "filters.css", "phone.css", "print.css")
+_REVIEW_SCRIPTS = ("key.js", "list.js", "review.js")
 
 
 def render(data: ReportData) -> str:
     """The whole page. The same data always gives the same text."""
-    if data.cycles.empty:
+    if not (period := period_of(data)):
         heading = tag("section", tag("h1", "No cycles were found"), id="summary")
-        parts: dict[str, Html | None] = {"quality": data_notes(data.notes, [])}
-        return _page(data, "No cycles were found", heading, parts, script="")
-    view = prepare(data)
+        return _page(data, "No cycles were found", heading, {"quality": data_notes(data.notes)}, ())
+    view = prepare(data, period)
+    charts, cycles = FilterCharts(view), not data.cycles.empty
+    opening = summary(view, charts)
     parts = {
-        "timeline": timeline(view),
+        "filters": filters(view, charts),
+        "timeline": timeline(view) if cycles else None,
         "flagged": flagged(view),
-        "review": review(view),
-        "filters": filters(view),
+        "review": review(view) if cycles else None,
         "quality": quality(view),
         "scores": scores(view),
     }
-    title = f"{headline(view)}, {words.period(view.start, view.end)}"
-    return _page(data, title, summary(view), parts, script=_assets(_SCRIPTS))
+    title = f"{opening.headline}, {words.period(period.start, period.end)}"
+    scripts = (*(_REVIEW_SCRIPTS if cycles else ()), "filters.js")
+    return _page(data, title, opening.section, parts, scripts)
 
 
 def _page(
-    data: ReportData, title: str, first: Html, parts: dict[str, Html | None], script: str
+    data: ReportData,
+    title: str,
+    first: Html,
+    parts: dict[str, Html | None],
+    scripts: tuple[str, ...],
 ) -> str:
     parts = {**parts, "settings": _settings(data) if data.settings else None}
-    style = _assets(_STYLES)
+    style, script = _assets(_STYLES), _assets(scripts)
     head = tag(
         "head",
         tag("meta", charset="utf-8"),

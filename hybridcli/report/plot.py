@@ -4,7 +4,7 @@ import warnings
 from io import BytesIO
 from pathlib import Path
 from textwrap import wrap
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 from unicodedata import category
 
 import numpy as np
@@ -13,7 +13,7 @@ import pandas as pd
 from hybridcli.arrays import Floats
 from hybridcli.detection.records import Trace
 from hybridcli.errors import HeadlossError, SettingError
-from hybridcli.report import layout, words
+from hybridcli.report.picture import MEANINGS, Panel, Picture, Units, describe
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,13 +21,24 @@ if TYPE_CHECKING:
 
 _INK, _GREY, _BLUE, _ORANGE = "#1c2733", "#66727f", "#17558c", "#b4480b"
 _MOST_DOTS = 1500
+_LABELS = 10
+_HEIGHTS = {"main": 3.4, "close": 1.3, "context": 1.0}  # Inches.
+_DOTS: dict[str, Any] = {"color": _GREY, "linestyle": "", "marker": ".", "markersize": 4.5}
+_PENS: dict[str, dict[str, Any]] = {
+    "readings": {"color": "#9aa5b0", "linewidth": 0.7},
+    "fit": {"color": _BLUE, "linewidth": 1.4},
+    "trend": {"color": _INK, "linewidth": 0.9, "linestyle": "--"},
+    "context": {"color": _INK, "linewidth": 0.9},
+}
 _STYLE = {
     "text.parse_math": False,  # A filter may be called $F_1$.
     "svg.fonttype": "none",
     "svg.hashsalt": "headloss",
     "font.size": 10,
     "text.color": _INK,
-    "axes.labelcolor": _INK,
+    "axes.titlecolor": _GREY,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
     "axes.edgecolor": _GREY,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -42,13 +53,7 @@ _STYLE = {
 
 
 def plot_cycle(
-    trace: Trace,
-    events: pd.DataFrame,
-    title: str,
-    subtitle: str,
-    unit: str,
-    flow_unit: str,
-    path: Path,
+    trace: Trace, events: pd.DataFrame, title: str, subtitle: str, units: Units, path: Path
 ) -> None:
     """Draw a cycle with its rows of EVENTS. The suffix of ``path`` chooses the format."""
     kind = path.suffix.lower().removeprefix(".")
@@ -57,70 +62,63 @@ def plot_cycle(
     from matplotlib import style
 
     rows = list(events.rename(columns={"end": "recovery"}).itertuples())
-    marks = layout.marks(trace, rows, _printable(unit), room=0.1)
-    picture = BytesIO()
+    content = BytesIO()
     # From the defaults, since a user's own settings could send the text through TeX.
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = _figure(trace, marks, _printable(unit), _printable(flow_unit))
+        figure = _figure(describe(trace, rows, units, _LABELS))
         _head(figure, title, subtitle)
-        figure.savefig(picture, format=kind, dpi=130, metadata={"Date": None})
+        figure.savefig(content, format=kind, dpi=130, metadata={"Date": None})
     try:
-        path.write_bytes(picture.getvalue())
+        path.write_bytes(content.getvalue())
     except OSError as error:
         raise HeadlossError(f"Cannot write {path}: {error.strerror}. Name another file.") from error
 
 
-def _figure(trace: Trace, marks: list[layout.Mark], unit: str, flow_unit: str) -> "Figure":
+def _figure(picture: Picture) -> "Figure":
     from matplotlib.figure import Figure
 
-    close, limits = layout.close_up(trace), layout.flow_range(trace)
-    heights = [height for height, wanted in ((3.6, True), (1.4, close), (1.0, limits)) if wanted]
-    figure = Figure(figsize=(10, 1.6 + sum(heights)), layout="constrained")
-    panels = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
-    _draw_headloss(panels[0], trace, words.titled("Headloss", unit))
-    figure.legend(loc="outside lower center", ncols=4, frameon=False)
-    if close:
-        _draw_headloss(panels[1], close, words.titled("Less the trend", unit))
-    if limits and trace.flow is not None:
-        panels[-1].plot(*_broken(trace, trace.flow), color=_INK, linewidth=1)
-        panels[-1].set(ylim=limits, ylabel=words.titled("Flow", flow_unit))
-    for mark in marks:
-        _draw_mark(list(panels), mark)
-    ticks = layout.clock_ticks(trace, 10)
-    panels[-1].set_xticks([at for at, _ in ticks], [label for _, label in ticks])
-    figure.align_ylabels()
+    heights = [_HEIGHTS[panel.role] for panel in picture.panels]
+    figure = Figure(figsize=(10, 1.8 + sum(heights)), layout="constrained")
+    column = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
+    for axes, panel in zip(column, picture.panels, strict=True):
+        _draw_curves(axes, picture, panel)
+        _draw_behind(axes, picture)
+    top, above = column[0], column[0].get_xaxis_transform()
+    top.set_title(_printable(picture.panels[0].title), pad=18 if picture.marks else 6)
+    for mark in picture.marks:
+        label = _printable(mark.label)
+        top.text(mark.start, 1.01, label, transform=above, ha="center", va="bottom", color=_ORANGE)
+    column[-1].set_xticks([at for at, _ in picture.ticks], [label for _, label in picture.ticks])
+    handles, styles = top.get_legend_handles_labels()
+    samples = dict(zip((MEANINGS[style] for style in styles), handles, strict=True))
+    figure.legend(samples.values(), samples, loc="outside lower center", ncols=6, frameon=False)
     return figure
 
 
-def _draw_headloss(axes: "Axes", trace: Trace, title: str) -> None:
-    x = trace.seconds
-    axes.set_ylabel(title)
-    if len(x) <= _MOST_DOTS:
-        axes.plot(x, trace.headloss, ".", color=_GREY, markersize=4.5, label="Readings")
-    else:
-        axes.plot(*_broken(trace, trace.headloss), color="#9aa5b0", linewidth=0.7, label="Readings")
-    if np.isfinite(trace.fitted).any():
-        axes.plot(*_broken(trace, trace.fitted), color=_BLUE, linewidth=1.4, label="Fit")
-        trend = layout.trend_in_view(trace)
-        axes.plot(x, trend, "--", color=_INK, linewidth=0.9, label="Trend without the events")
-    if trace.low is not None and trace.high is not None:
-        axes.fill_between(x, trace.low, trace.high, color="#bcd4ea", linewidth=0, label="95% band")
+def _draw_curves(axes: "Axes", picture: Picture, panel: Panel) -> None:
+    x = _broken(picture, picture.seconds)
+    for style, y in panel.curves.items():
+        pen = _DOTS if style == "readings" and len(y) <= _MOST_DOTS else _PENS[style]
+        axes.plot(x, _broken(picture, y), label=style, **pen)
+    if panel.band:
+        low, high = (_broken(picture, edge) for edge in panel.band)
+        axes.fill_between(x, low, high, color="#bcd4ea", linewidth=0, label="band")
+    axes.set(title=_printable(panel.title), ylim=panel.limits)
 
 
-def _draw_mark(panels: list["Axes"], mark: layout.Mark) -> None:
-    for axes in panels:
-        axes.axvline(mark.start, color=_ORANGE, linewidth=0.8, alpha=0.6, zorder=1)
+def _draw_behind(axes: "Axes", picture: Picture) -> None:
+    for start, end in picture.pauses:
+        axes.axvspan(start, end, color="#eceff2", linewidth=0, zorder=0, label="pause")
+    for mark in picture.marks:
+        axes.axvline(mark.start, color=_ORANGE, linewidth=0.8, alpha=0.6, zorder=1, label="event")
         axes.axvspan(mark.start, mark.end, color=_ORANGE, alpha=0.09, linewidth=0)
-    above = panels[0].get_xaxis_transform()
-    panels[0].text(
-        mark.start, 1.01, mark.label, transform=above, ha="center", va="bottom", color=_ORANGE
-    )
 
 
 def _head(figure: "Figure", title: str, subtitle: str) -> None:
     """The title and the reason, top left, with the panels moved down to make room."""
-    lines = wrap(_printable(subtitle), 125, max_lines=4, placeholder=" …")
+    paragraphs = [_printable(each) for each in subtitle.split("\n")]
+    lines = [line for each in paragraphs for line in wrap(each, 125, max_lines=4, placeholder=" …")]
     line = 0.19 / figure.get_figheight()
     heading = "".join(wrap(_printable(title), 80, max_lines=1, placeholder=" …"))
     figure.text(0.012, 1 - 0.7 * line, heading, va="top", size=13, weight="bold")
@@ -128,10 +126,9 @@ def _head(figure: "Figure", title: str, subtitle: str) -> None:
     figure.set_layout_engine("constrained", rect=(0.005, 0, 0.985, 1 - (2.9 + len(lines)) * line))
 
 
-def _broken(trace: Trace, values: Floats) -> tuple[Floats, Floats]:
-    """With a NaN in each gap, so that no line is drawn where there were no readings."""
-    gaps = np.flatnonzero(np.diff(layout.stretches(trace))) + 1
-    return np.insert(trace.seconds, gaps, np.nan), np.insert(values, gaps, np.nan)
+def _broken(picture: Picture, values: Floats) -> Floats:
+    """With a NaN in each gap, so that no line is drawn across."""
+    return np.insert(values, np.flatnonzero(np.diff(picture.stretches)) + 1, np.nan)
 
 
 def _printable(text: str) -> str:

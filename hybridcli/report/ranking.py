@@ -1,71 +1,73 @@
-"""Puts flagged cycles and incidents in the order in which they deserve attention."""
+"""Puts flagged cycles and incidents in order: by what is at stake, and then by size."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-_WORST_INCIDENTS = 5
+from hybridcli.diagnosis.names import CONSEQUENCE
+
+WORST_INCIDENTS = 5
 _LATEST_FLAGS = 40
 
 
 @dataclass(frozen=True)
 class Ranking:
-    """Three tables, each with the worst first. ``weight`` is a size in the unit of headloss."""
+    """Two tables, each with the worst first.
+
+    ``weight`` is a size in the unit of headloss, and ``group`` names an incident. A cycle in
+    trouble alone is an incident too.
+    """
 
     events: pd.DataFrame
     """The events that flag a cycle. A flagged cycle with none has a row of kind ``""``."""
     flags: pd.DataFrame
-    """A row per flagged cycle: its verdict and its largest event."""
-    incidents: pd.DataFrame
-    """The largest event of each of the worst incidents. A cycle in trouble alone is one too."""
+    """A row per flagged cycle: its verdict and its worst event."""
+
+    def incidents(self, most: int, among: "pd.Series[bool] | None" = None) -> list[Any]:
+        """The worst event of each of the worst incidents, ``among`` some of the events.
+
+        An incident weighs as much as its cycles together. Some methods see a fall and its
+        recovery as two incidents, so one that is mostly made of cycles already given is passed
+        over.
+        """
+        events = self.events if among is None else self.events[among]
+        parts = events.drop_duplicates(["group", "cycle_id"])
+        groups, ids = pd.factorize(parts["group"])[0], parts["cycle_id"].to_numpy()
+        leaders = np.unique(groups, return_index=True)[1]
+        weights = np.bincount(groups, parts["weight"])
+        worst: list[int] = []
+        given: set[str] = set()
+        for group in np.lexsort((-weights, parts["stake"].to_numpy()[leaders])):
+            own = ids[groups == group]
+            if 2 * len(given.intersection(own)) <= len(own):
+                worst.append(leaders[group])
+                given.update(own)
+            if len(worst) == most:
+                break
+        return list(parts.iloc[worst].itertuples())
 
     def shortlist(self, most: int) -> list[str]:
         """At most this many flagged cycles; a shorter list is the start of a longer one.
 
         The latest come early because a nightly report is opened for last night's flag.
         """
-        ids = pd.concat(
-            [
-                self.incidents["cycle_id"],
-                self.flags.sort_values("time", kind="stable")["cycle_id"].tail(_LATEST_FLAGS),
-                self.flags["cycle_id"],
-            ]
-        )
-        return ids.drop_duplicates().head(most).tolist()
+        ids = [event.cycle_id for event in self.incidents(WORST_INCIDENTS)]
+        ids += self.flags.sort_values("time", kind="stable")["cycle_id"].tolist()[-_LATEST_FLAGS:]
+        ids += self.flags["cycle_id"].head(most).tolist()
+        return list(dict.fromkeys(ids))[:most]
 
 
 def rank(verdicts: pd.DataFrame, events: pd.DataFrame) -> Ranking:
-    weighed = _weigh(verdicts, events)
-    return Ranking(weighed, weighed.drop_duplicates("cycle_id"), _worst_incidents(weighed))
-
-
-def _worst_incidents(weighed: pd.DataFrame) -> pd.DataFrame:
-    """By the weights of their cycles, added up.
-
-    Some methods see a fall and its recovery as two incidents, so one that is mostly made of
-    cycles already shown is passed over.
-    """
-    parts = weighed.drop_duplicates(["group", "cycle_id"])
-    groups, ids = parts.groupby("group"), parts["cycle_id"].to_numpy()
-    largest: list[int] = []
-    shown: set[str] = set()
-    for group in groups["weight"].sum().sort_values(ascending=False, kind="stable").index:
-        rows = np.asarray(groups.indices[group])
-        if 2 * len(shown.intersection(ids[rows])) <= len(rows):
-            largest.append(rows[0])
-            shown.update(ids[rows])
-        if len(largest) == _WORST_INCIDENTS:
-            break
-    return parts.iloc[largest]
-
-
-def _weigh(verdicts: pd.DataFrame, events: pd.DataFrame) -> pd.DataFrame:
+    """The flagged cycles among VERDICTS, with their rows of EVENTS."""
     columns = ["cycle_id", "filter", "start", "end", "reason", "score", "provisional"]
     flagged = verdicts.loc[verdicts["verdict"] == "flagged", columns]
     causes = events[events["kind"] != "sawtooth"].drop(columns="filter")
+    undiagnosed = [name for name in ("looks_like", "check") if name not in events]  # Format 1.
+    causes = causes.assign(**dict.fromkeys(undiagnosed, ""))
     table = flagged.merge(causes.rename(columns={"end": "recovery"}), on="cycle_id", how="left")
-    table = table.fillna({"kind": "", "cause": "", "incident": ""})
+    table = table.fillna(dict.fromkeys(("kind", "cause", "incident", "looks_like", "check"), ""))
     # A change of slope is in other units. Beside a jump it is mostly that jump's wake, and
     # without one its cycle's score stands in.
     size = table["size"].abs().where(table["kind"] != "slope")
@@ -74,9 +76,11 @@ def _weigh(verdicts: pd.DataFrame, events: pd.DataFrame) -> pd.DataFrame:
         time=table["time"].fillna(table["start"]),
         text=table["text"].fillna(table["reason"]),
         weight=size.fillna(stand_in).fillna(0.0),
+        stake=pd.Index(CONSEQUENCE).get_indexer(table["looks_like"]),
         group=table["incident"].where(table["incident"] != "", table["cycle_id"]),
     )
-    order = table.assign(steep=table["size"].abs()).sort_values(
-        ["weight", "steep"], ascending=False
-    )
-    return order.drop(columns="steep")
+    # An event of no clear cause beside one that has a cause is taken for part of that.
+    named = (table["looks_like"] != "").groupby(table["cycle_id"]).transform("any")
+    table.loc[named & (table["looks_like"] == ""), "stake"] = len(CONSEQUENCE)
+    table = table.iloc[np.lexsort((-table["size"].abs(), -table["weight"], table["stake"]))]
+    return Ranking(table, table.drop_duplicates("cycle_id"))

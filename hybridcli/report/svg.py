@@ -4,17 +4,18 @@ Curves are drawn on a grid that stretches, and text is placed in percent outside
 one drawing serves a desktop, a phone and paper with its lettering and line widths unchanged.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hybridcli.arrays import Floats
+from hybridcli.arrays import Floats, Ints
 from hybridcli.report.axes import Ticks, extremes
 from hybridcli.report.markup import Content, Html, join, tag
 
 GRID = 1000
 MOST_POINTS = 320
+_MOST_DOTS = 400  # Enough for each day of a year.
 
 
 @dataclass(frozen=True)
@@ -26,11 +27,11 @@ class Frame:
     bottom: float = 0.0
     top: float = 1.0
 
-    def across(self, x: Floats) -> NDArray[np.int64]:
+    def across(self, x: Floats) -> Ints:
         share = (x - self.left) / (self.right - self.left or 1.0)
         return np.rint(GRID * share).astype(np.int64)
 
-    def down(self, y: Floats) -> NDArray[np.int64]:
+    def down(self, y: Floats) -> Ints:
         share = (self.top - y) / (self.top - self.bottom)
         return np.rint(GRID * share.clip(0, 1)).astype(np.int64)
 
@@ -38,31 +39,40 @@ class Frame:
         return (x - self.left) / (self.right - self.left or 1.0)
 
     def line(
-        self, x: Floats, y: Floats, runs: NDArray[np.intp] | None = None, most: int = MOST_POINTS
+        self, x: Floats, y: Floats, stretches: Ints | None = None, most: int = MOST_POINTS
     ) -> str:
-        """A path through the points, lifted at a NaN and wherever ``runs`` changes."""
+        """A path through the points, lifted at a NaN and wherever ``stretches`` changes."""
+        known = np.isfinite(y)
+        breaks = np.cumsum(~known) + (0 if stretches is None else stretches)
         kept = extremes(y, most)
-        kept = kept[np.isfinite(y[kept])]
-        breaks = np.cumsum(~np.isfinite(y)) + (0 if runs is None else runs)
+        kept = kept[known[kept]]
         lifted = np.append(True, np.diff(breaks[kept]) != 0)[: len(kept)]
-        moves = self._moves(x[kept], y[kept])
-        pens = zip(moves, lifted.tolist(), strict=True)
-        return "".join([f"m{move}h0" if lift else f"l{move}" for move, lift in pens])
+        pens = "".join(["m%d %dh0" if lift else "l%d %d" for lift in lifted.tolist()])
+        return pens % self._moves(x[kept], y[kept])
 
     def dots(self, x: Floats, y: Floats) -> str:
-        """Strokes of no length, which round caps turn into dots."""
-        known = np.isfinite(y)
-        return "".join([f"m{move}h0" for move in self._moves(x[known], y[known])])
+        """Strokes of no length, which round caps turn into dots. Of very many, a sample."""
+        known = np.flatnonzero(np.isfinite(y))
+        kept = known[:: len(known) // _MOST_DOTS + 1]
+        return "m%d %dh0" * len(kept) % self._moves(x[kept], y[kept])
 
     def band(self, x: Floats, low: Floats, high: Floats) -> str:
         kept = extremes(high + low, MOST_POINTS // 2)
         kept = kept[np.isfinite(high[kept] + low[kept])]
         back = kept[::-1]
         moves = self._moves(np.append(x[kept], x[back]), np.append(high[kept], low[back]))
-        return f"m{'l'.join(moves)}z" if moves else ""
+        return f"m{'l'.join(['%d %d'] * 2 * len(kept))}z" % moves if moves else ""
 
-    def uprights(self, ticks: Ticks) -> str:
-        return "".join(f"M{round(GRID * self.share(at))} 0V{GRID}" for at, _ in ticks)
+    def level(self, y: float) -> str:
+        return self.line(np.array([self.left, self.right]), np.array([y, y]))
+
+    def uprights(self, places: Iterable[float]) -> str:
+        return "".join(f"M{round(GRID * self.share(at))} 0V{GRID}" for at in places)
+
+    def spans(self, pairs: Iterable[tuple[float, float]]) -> str:
+        """A block of full height between each pair of places."""
+        edges = [[round(GRID * self.share(at)) for at in pair] for pair in pairs]
+        return "".join(f"M{left} 0H{right}V{GRID}H{left}z" for left, right in edges if right > left)
 
     def x_labels(self, ticks: Ticks) -> Html:
         labels = [tag("text", label, x=percent(self.share(at)), y=13) for at, label in ticks]
@@ -78,11 +88,11 @@ class Frame:
         ]
         return join(stretched(rule=rules), tag("g", labels, class_="y-axis"))
 
-    def _moves(self, x: Floats, y: Floats) -> list[str]:
+    def _moves(self, x: Floats, y: Floats) -> tuple[int, ...]:
         """Each point from the one before, which takes half the bytes of the point itself."""
-        points = np.array([self.across(x), self.down(y)])
-        points[:, 1:] -= points[:, :-1].copy()
-        return [f"{right} {down}" for right, down in zip(*points.tolist(), strict=True)]
+        points = np.array([self.across(x), self.down(y)]).T
+        points[1:] -= points[:-1].copy()
+        return tuple(points.ravel().tolist())
 
 
 def percent(share: float) -> str:
@@ -116,6 +126,8 @@ _SAMPLES = {
     **SYMBOLS,
     "dots": "M-8 2h0M0 0h0M8-2h0",
     "band": "M-11-4H11V4H-11z",
+    "pause": "M-8-6H8V6H-8z",
     "event": "M0-7V7",
+    "poor": "M0 0h0",
     "unlisted": "M0-5V5",
 }

@@ -1,10 +1,11 @@
 """A run's summary as plain lines, which suit a terminal, a mail and a log alike."""
 
-import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from hybridcli.alerts.text import printable as printable
+from hybridcli.alerts.wording import archive_name
 from hybridcli.detection.wording import counted
 from hybridcli.diagnosis.names import PHRASES
 from hybridcli.report.concerns import DOUBTS, urgency
@@ -12,11 +13,8 @@ from hybridcli.report.concerns import DOUBTS, urgency
 Summary = Mapping[str, Any]
 
 MOST_ROWS = 10
-MOST_IN_MAIL = 200
+_MOST_PROBLEMS = 200
 _MOST_NAMES = 6
-
-# Control codes, line breaks, marks that reverse the text, and bytes that were not text.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 _FIGURES = (
     ("Anomalous, flagged", "tp", "d"),
@@ -35,11 +33,6 @@ _SWEEP = (
     ("Recall", "recall", ".1%"),
     ("False alarms per 100", "false_alarms_per_100", ".2f"),
 )
-
-
-def printable(text: str) -> str:
-    """``text`` with whatever a terminal would act on spelled out instead."""
-    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def run_lines(summary: Summary, alerts: Sequence[str] = ()) -> list[str]:
@@ -66,22 +59,6 @@ def run_lines(summary: Summary, alerts: Sequence[str] = ()) -> list[str]:
     return lines + [line for paragraph in paragraphs if paragraph for line in ("", *paragraph)]
 
 
-def news_lines(summary: Summary) -> list[str]:
-    """What is worth a mail: nothing, on most nights."""
-    lines = [*_stale_lines(summary), *(f"Warning: {text}" for text in summary["new_warnings"])]
-    if not (new := set(summary.get("new_flags", ()))):
-        return lines
-    flags = [flag for flag in summary["flags"] if flag["cycle_id"] in new]
-    return [
-        f"headloss: {counted(len(flags), 'cycle')} newly flagged in {_archive(summary)}",
-        "",
-        *_flag_lines(summary, flags, MOST_IN_MAIL),
-        "",
-        *lines,
-        _where_line(summary, whole=True),
-    ]
-
-
 def scores_lines(summary: Summary) -> list[str]:
     scores = summary["evaluation"]
     rows = [[f"Against {Path(summary['key']).name}", *scores]]
@@ -104,11 +81,11 @@ def key_problem_lines(summary: Summary) -> list[str]:
     if not problems:
         return []
     head = f"Could not use {counted(len(problems), 'row')} of {summary['key']}:"
-    return [head, *_listed(problems, MOST_IN_MAIL, "; see --json")]
+    return [head, *_listed(problems, _MOST_PROBLEMS, "; see --json")]
 
 
 def _cycles_line(summary: Summary) -> str:
-    line = f"{_archive(summary)}: {counted(summary['cycles'], 'cycle')}"
+    line = f"{archive_name(summary['archive'])}: {counted(summary['cycles'], 'cycle')}"
     line += f" on {counted(summary['filters'], 'filter')}"
     if not summary["span"]:
         return line + "."
@@ -148,7 +125,10 @@ def _incident_lines(summary: Summary, told: bool) -> list[str]:
 
 
 def _incident_line(worst: Summary, *others: Summary) -> str:
-    line = f"{worst['cycle_id']}  {worst['reason']}"
+    # The reason gives the largest event, and the suggestion may be about another.
+    events, reason = worst.get("events"), worst["reason"]
+    text = events[0]["text"] if events and not reason.startswith(events[0]["text"]) else reason
+    line = f"{worst['cycle_id']}  {text}"
     if others:
         more = f" and {len(others) - _MOST_NAMES} more" if others[_MOST_NAMES:] else ""
         line += f" Also {', '.join(flag['filter'] for flag in others[:_MOST_NAMES])}{more}."
@@ -164,26 +144,9 @@ def _condition_lines(findings: Sequence[Summary]) -> list[str]:
     return ["Condition:", *_listed(rows, MOST_ROWS, " in the report")] if rows else []
 
 
-def _flag_lines(summary: Summary, flags: Sequence[Summary], most: int) -> list[str]:
-    """New flags first, then the worst."""
-    new = set(summary["new_flags"])
-    flags = sorted(flags, key=lambda flag: flag["cycle_id"] not in new)
-    rows = [f"{flag['cycle_id']}  {flag['reason']}" for flag in flags]
-    return _listed(rows, most, " in verdicts.csv")
-
-
-def _stale_lines(summary: Summary) -> list[str]:
-    return [
-        f"Stale: {stale['filter']} has had no reading since "
-        f"{stale['last_reading'][:16].replace('T', ' ')}, {stale['hours']:,.1f} hours ago. "
-        "Check the export."
-        for stale in summary["stale"]
-    ]
-
-
-def _where_line(summary: Summary, *, whole: bool = False) -> str:
+def _where_line(summary: Summary) -> str:
     path = Path(summary["report"] or Path(summary["results"], summary["method"], "verdicts.csv"))
-    return f"{'Report' if summary['report'] else 'Verdicts'}: {path.absolute() if whole else path}"
+    return f"{'Report' if summary['report'] else 'Verdicts'}: {path}"
 
 
 def _sweep_lines(method: str, swept: Summary) -> list[str]:
@@ -196,11 +159,6 @@ def _sweep_lines(method: str, swept: Summary) -> list[str]:
     )
     head = f"{method} against the threshold, now {swept['threshold']:.3g}:"
     return [head, *(f"  {line}" for line in _table(rows)), advice]
-
-
-def _archive(summary: Summary) -> str:
-    first, *others = summary["archive"]
-    return Path(first).name + (f" and {len(others)} more" if others else "")
 
 
 def _listed(items: Sequence[str], most: int, where: str) -> list[str]:

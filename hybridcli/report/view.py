@@ -10,35 +10,36 @@ import pandas as pd
 from hybridcli.archive.files import natural
 from hybridcli.evaluation.score import Score
 from hybridcli.report import words
-from hybridcli.report.axes import Ticks, time_ticks
+from hybridcli.report.axes import Period
+from hybridcli.report.concerns import urgency
 from hybridcli.report.data import ReportData
-from hybridcli.report.markup import Content, Html, tag
-from hybridcli.report.ranking import Ranking, rank
-from hybridcli.report.standouts import Standout, find_standouts, whole_runs
+from hybridcli.report.markup import Content, Html, link
+from hybridcli.report.picture import Picture, describe
 
-MOST_LISTED = 1200
+MOST_LISTED = 600
+MOST_FILTER_PAGES = 48
 _MOST_EVENTS = 12
+_LABELS = 6  # Along a cycle's axis, on a phone.
+_QUICK = 45  # Seconds between readings, below which a time needs its seconds.
 
 
 @dataclass(frozen=True)
 class View:
     data: ReportData
-    ranking: Ranking
     filters: list[str]
     """Also those known only from a warning, such as one with a dead sensor."""
-    start: datetime
-    end: datetime
+    period: Period
     seconds: bool
     """Whether readings come so often that a time needs its seconds."""
     listed: list[Any]
     """The rows of ``ranking.flags`` that the page has room for."""
     anchors: dict[str, str]
     """The place in the page of each listed cycle."""
+    pages: dict[str, str]
+    """The place of each filter that has a page, the one most in need of a look first."""
     events: dict[str, list[Any]]
-    """The largest events of each listed cycle."""
-    runs: pd.DataFrame
-    """The cycles seen from wash to wash."""
-    standouts: list[Standout]
+    """The worst events of each listed cycle."""
+    pictures: dict[str, Picture]
 
     @property
     def score(self) -> Score | None:
@@ -49,41 +50,55 @@ class View:
 
     def link(self, cycle_id: str, *text: Content) -> Html:
         """A link to a flagged cycle, or just the text if it is not listed."""
-        anchor = self.anchors.get(cycle_id)
-        return tag("a", *text, href=f"#{anchor}") if anchor else tag("span", *text)
-
-    def elapsed(self, time: Any) -> Any:
-        """Seconds from the start of the period, of a time or a column of them."""
-        since = time - self.start
-        return (
-            since.dt.total_seconds().to_numpy() if hasattr(since, "dt") else since.total_seconds()
-        )
-
-    def ticks(self, most: int) -> Ticks:
-        return [(self.elapsed(at), label) for at, label in time_ticks(self.start, self.end, most)]
+        return link(self.anchors.get(cycle_id), *text)
 
 
-def prepare(data: ReportData) -> View:
-    """The view of results that hold at least one cycle."""
-    ranking = rank(data.verdicts, data.events)
+def period_of(data: ReportData) -> Period | None:
+    """The time that the cycles cover, or the blocks of time that stand in for them."""
+    assessment = data.condition.assessment
+    firsts = [
+        each.min() for each in (data.cycles["start"], assessment.clean_bed["time"]) if len(each)
+    ]
+    lasts = [
+        each.max()
+        for each in (data.cycles["end"], assessment.filters["last_reading"].dropna())
+        if len(each)
+    ]
+    return Period(min(firsts), max(lasts + firsts)) if firsts else None
+
+
+def prepare(data: ReportData, period: Period) -> View:
+    ranking, cycles = data.ranking, data.cycles
     shortlist = ranking.shortlist(MOST_LISTED)
     listed: list[Any] = list(ranking.flags[ranking.flags["cycle_id"].isin(shortlist)].itertuples())
-    largest = ranking.events[ranking.events["cycle_id"].isin(shortlist)]
+    worst = ranking.events[ranking.events["cycle_id"].isin(shortlist)]
     events: dict[Any, list[Any]] = defaultdict(list)
-    for event in largest.groupby("cycle_id").head(_MOST_EVENTS).itertuples():
+    for event in worst.groupby("cycle_id").head(_MOST_EVENTS).itertuples():
         events[event.cycle_id].append(event)
-    runs = whole_runs(data.cycles)
+    assessed = data.condition.assessment.filters["filter"].tolist()
     silent = [note.filter for note in data.notes if note.warning and note.filter]
+    filters = sorted({*cycles["filter"].unique(), *assessed, *silent}, key=natural)
     return View(
         data=data,
-        ranking=ranking,
-        filters=sorted({*data.cycles["filter"].unique(), *silent}, key=natural),
-        start=data.cycles["start"].min(),
-        end=data.cycles["end"].max(),
-        seconds=bool((3600 * data.cycles["hours"] / data.cycles["readings"]).median() < 45),
+        filters=filters,
+        period=period,
+        seconds=bool((3600 * cycles["hours"] / cycles["readings"]).median() < _QUICK),
         listed=listed,
         anchors={flag.cycle_id: f"cycle-{place}" for place, flag in enumerate(listed, 1)},
+        pages=_pages(data, filters, set(assessed)),
         events=dict(events),
-        runs=runs,
-        standouts=find_standouts(runs),
+        pictures={
+            cycle_id: describe(trace, events.get(cycle_id, []), data.units, _LABELS)
+            for cycle_id, trace in data.traces.items()
+        },
     )
+
+
+def _pages(data: ReportData, filters: list[str], assessed: set[str]) -> dict[str, str]:
+    findings = sorted(
+        data.condition.assessment.findings,
+        key=lambda finding: (not finding["current"], urgency(finding["kind"])),
+    )
+    named = [*(finding["filter"] for finding in findings), *pd.unique(data.ranking.flags["filter"])]
+    chosen = [each for each in dict.fromkeys([*named, *filters]) if each in assessed]
+    return {each: f"filter-{filters.index(each) + 1}" for each in chosen[:MOST_FILTER_PAGES]}

@@ -2,8 +2,10 @@
 
 import math
 from datetime import datetime
+from typing import Any
 
 from hybridcli.detection.wording import amount
+from hybridcli.diagnosis.names import PHRASES
 
 MINUS = "\N{MINUS SIGN}"
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -53,6 +55,20 @@ def event_name(kind: str, size: float) -> str:
     return kind.capitalize()
 
 
+def suggestion(event: Any) -> str:
+    """What a row of EVENTS looks like, worded as no more than that; or else what was seen."""
+    if event.looks_like:
+        return f"looks like {PHRASES[event.looks_like]}"
+    return f"a {event_name(event.kind, event.size).lower() or 'change'} in headloss"
+
+
+def diagnosis(flag: Any) -> str:
+    """The suggestion as a sentence to follow a verdict's reason, which may be of another event."""
+    if flag.reason.startswith(flag.text):
+        return f"It {suggestion(flag)}."
+    return f"The event at {time_of_day(flag.time, False)} {suggestion(flag)}."
+
+
 def time_unit(hours: float) -> tuple[float, str]:
     """The unit that suits a length of time, and how many of it make an hour."""
     if hours >= 1.5:
@@ -70,6 +86,11 @@ def time_of_day(time: datetime, seconds: bool) -> str:
 
 def moment(time: datetime, seconds: bool) -> str:
     return f"{day(time)}, {time_of_day(time, seconds)}"
+
+
+def near_moment(time: datetime) -> str:
+    """A time within days of now, which needs no year."""
+    return f"{time.day}{_SPACE}{MONTHS[time.month - 1]},{_SPACE}{time_of_day(time, False)}"
 
 
 def period(start: datetime, end: datetime) -> str:

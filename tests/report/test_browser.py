@@ -1,6 +1,8 @@
 """The report in headless Chromium. The ``visit`` fixture fails on any error or request."""
 
 import csv
+import json
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -10,14 +12,22 @@ from hybridcli.evaluation.key import read_key
 from hybridcli.evaluation.score import Score
 from hybridcli.report.page import render
 from hybridcli.spreadsheet import guard
-from tests.report.made_up import MARKUP_NAMES, make_cycles, make_data, make_events
+from tests.report.made_up import (
+    MARKUP_NAMES,
+    make_condition,
+    make_cycles,
+    make_data,
+    make_events,
+    make_finding,
+)
 
 FILTERS = ("Filter 2", "Filter 10", *MARKUP_NAMES)
 CYCLES = make_cycles(FILTERS, 12)
 IDS = CYCLES["cycle_id"].tolist()
 SIZES = {row: 0.2 + (row * 7 % 72) / 20 for row in range(1, 72, 4)}
 BY_SIZE = [IDS[row] for row in sorted(SIZES, key=SIZES.get, reverse=True)]
-DATA = make_data(CYCLES, make_events(CYCLES, SIZES), scores={"auto": Score(18, 53, (IDS[2],), ())})
+EVENTS = make_events(CYCLES, SIZES)
+DATA = make_data(CYCLES, EVENTS, scores={"auto": Score(18, 53, (IDS[2],), ())}, archive_id="ours")
 HTML = render(DATA)
 
 
@@ -57,9 +67,10 @@ def test_sorting(visit):
     assert shown(page) == BY_SIZE[:10]
     press(page, "Show all 18")
     press(page, "Size")
+    press(page, "Size")
     assert shown(page) == BY_SIZE[::-1]
     press(page, "Date")
-    times = DATA.events.set_index("cycle_id")["time"]
+    times = EVENTS.set_index("cycle_id")["time"]
     assert times[shown(page)].is_monotonic_decreasing
     press(page.locator(".toolbar"), "Filter")
     assert [each for each in shown(page) if "Filter" in each] == [IDS[row] for row in SIZES][:6]
@@ -116,7 +127,7 @@ def test_marks_are_made_by_keyboard_survive_a_reload_and_can_be_taken_back(visit
 def test_the_saved_key_goes_through_evaluate_and_back_into_the_page(visit, tmp_path):
     page, path = visit(HTML), tmp_path / "key.csv"
     press(page, "Show all")
-    comments = ['=SUM(A1), "so"; é', "'@x", " -1", "plain", "", "<b>"]
+    comments = ['=SUM(A1), "so"; é', "'@x", " -1", "F4;=1+1", "", "<b>"]
     marked = dict(zip(IDS[1::12], comments, strict=True))
     for cycle_id, comment in marked.items():
         press(card(page, cycle_id), "Anomalous")
@@ -127,7 +138,9 @@ def test_the_saved_key_goes_through_evaluate_and_back_into_the_page(visit, tmp_p
 
     assert all(rows[guard(each)]["comment"] == guard(text) for each, text in marked.items())
     start, end = (CYCLES[each][51].isoformat() for each in ("start", "end"))
-    assert list(rows[f"'{IDS[51]}"].values())[1:] == ["'=1+1", start, end, "anomalous", ""]
+    time = (CYCLES["start"][51] + pd.Timedelta(hours=3)).isoformat()
+    assert list(rows[f"'{IDS[51]}"].values())[1:] == ["'=1+1", start, end, time, "anomalous", ""]
+    assert rows[IDS[1]]["time"] == EVENTS["time"][0].isoformat()
     result = evaluate(read_key(path), CYCLES, {"auto": DATA.verdicts}, start=None, end=None)
     score = result.scores["auto"]
     assert not result.problems
@@ -160,20 +173,89 @@ def test_marking_works_where_storage_is_refused(visit, tmp_path):
     assert [row["cycle_id"] for row in save(page, tmp_path / "key.csv")] == [IDS[2]]
 
 
-def test_a_mark_follows_its_cycle_into_the_next_report_but_not_to_another_plant(visit, tmp_path):
+def moved(minutes):
+    """The same cycles with both ends later, and so with other ids."""
+    start, end = (CYCLES[each] + pd.Timedelta(minutes=minutes) for each in ("start", "end"))
+    ids = CYCLES["filter"] + start.dt.strftime("_%Y%m%dT%H%M%S")
+    return CYCLES.assign(start=start, end=end, cycle_id=ids)
+
+
+def marked_in(page, tmp_path, cycles, archive_id):
+    """Opens another report in the same browser. Returns the ids of its marked cycles."""
+    html = render(make_data(cycles, make_events(cycles, {}), archive_id=archive_id))
+    (tmp_path / "report.html").write_text(html, encoding="utf-8")
+    page.reload()
+    return page.locator(".cycle:has([aria-pressed=true]) code").all_text_contents()
+
+
+def test_a_mark_survives_a_change_of_id_but_does_not_reach_another_plant(visit, tmp_path):
+    page, row = visit(HTML), IDS.index(BY_SIZE[0])
+    press(card(page, IDS[row]), "Anomalous")
+    assert marked_in(page, tmp_path, moved(180), "ours") == [moved(180)["cycle_id"][row]]
+    assert marked_in(page, tmp_path, moved(180), "theirs") == []
+    assert marked_in(page, tmp_path, CYCLES, "renamed") == [IDS[row]]
+
+
+def test_two_marked_cycles_that_become_one_are_anomalous_if_either_was(visit, tmp_path):
     page = visit(HTML)
-    press(card(page, BY_SIZE[0]), "Anomalous")
-    other_plant = CYCLES.assign(end=CYCLES["end"] + pd.Timedelta(minutes=5))
-    for cycles, expected in ((CYCLES, ["Anomalous"]), (other_plant, [])):
-        html = render(make_data(cycles, make_events(cycles, {})))
-        (tmp_path / "report.html").write_text(html, encoding="utf-8")
-        page.reload()
-        assert pressed(page) == expected
+    press(page, "Show all")
+    for row, label in ((1, "Anomalous"), (5, "Normal")):
+        card(page, IDS[row]).get_by_role("button", name=label, exact=True).click()
+        card(page, IDS[row]).get_by_label("Comment").fill(f"note {row}")
+    one = CYCLES.drop([2, 3, 4, 5])
+    one.loc[1, "end"] = CYCLES["end"][5]
+    assert marked_in(page, tmp_path, one, "ours") == [IDS[1]]
+    assert pressed(page) == ["Anomalous"]
+    assert page.get_by_label("Comment").input_value() == "note 1; note 5"
+
+
+def test_marks_stored_by_the_first_release_carry_over_and_can_be_taken_back(visit, tmp_path):
+    page, end = visit(HTML), CYCLES["end"][3].timestamp()
+    stored = {IDS[3]: end, IDS[11]: None, "Filter 2_20240306T150000": end}  # The last is not ours.
+    for cycle_id, its_end in stored.items():
+        mark = json.dumps({"label": "anomalous", "comment": "", "end": its_end})
+        page.evaluate("([k, v]) => localStorage.setItem(k, v)", [f"headloss-mark:{cycle_id}", mark])
+    stored_too = page.evaluate("localStorage.length")
+    assert marked_in(page, tmp_path, CYCLES, "ours") == [IDS[3], IDS[11]]
+    press(card(page, IDS[11]), "Anomalous")
+    assert marked_in(page, tmp_path, moved(10), "ours") == [moved(10)["cycle_id"][3]]
+    assert page.evaluate("localStorage.length") == stored_too - 1
+
+
+def test_a_key_saved_by_the_first_release_opens_after_the_ids_have_changed(visit, tmp_path):
+    old = moved(-20).iloc[[1]][["cycle_id", "filter", "start", "end"]]
+    path = tmp_path / "old.csv"
+    old.assign(label="normal", comment="").to_csv(path, index=False, date_format="%Y-%m-%dT%X")
+    page = visit(HTML)
+    page.set_input_files("#key-file", path)
+    page.get_by_text("Took 1 mark from").wait_for()
+    assert pressed(card(page, IDS[1])) == ["Normal"]
+
+
+def test_one_filter_shows_at_a_time_and_a_finding_opens_its_chart(visit):
+    def visible():
+        return page.locator(".filter:visible > h3 bdi").all_inner_texts()
+
+    findings = [make_finding(CYCLES, 10, "turbidity"), make_finding(CYCLES, 14, "rising")]
+    page = visit(render(replace(DATA, condition=make_condition(CYCLES, findings))))
+    assert visible() == ["Filter 2"]
+    page.get_by_role("link", name="Filter 10 may be fouling").click()
+    assert visible() == ["Filter 10"]
+    chart = page.locator("figure:target")
+    assert "Clean-bed headloss" in chart.inner_text()
+    assert 0 < chart.bounding_box()["y"] < page.viewport_size["height"] / 2
+    page.locator(".tabs").get_by_text("=1+1").click()
+    assert visible() == ["=1+1"]
+    page.go_back()
+    page.locator("figure:target").wait_for()
+    page.emulate_media(media="print")
+    assert len(visible()) == len(FILTERS)
 
 
 def test_with_scripts_off_every_flag_shows_and_no_dead_control_does(visit):
     page = visit(HTML, java_script_enabled=False)
     assert page.locator("#flag-list .chart:visible").count() == 18
+    assert page.locator(".filter:visible").count() == len(FILTERS)
     assert page.locator("button:visible, input:visible, select:visible").count() == 0
 
 

@@ -9,10 +9,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybridcli.report import layout, words
-from hybridcli.report.axes import extremes, time_ticks, value_range, value_ticks
+from hybridcli.report import words
+from hybridcli.report.axes import clock_ticks, extremes, time_ticks, value_range, value_ticks
+from hybridcli.report.overlay import LATEST_CYCLES, recent_curves
+from hybridcli.report.picture import describe
 from hybridcli.report.svg import Frame
-from tests.report.made_up import make_trace
+from tests.report.made_up import UNITS, make_trace, paused
 
 
 @given(st.integers(3, 5000), st.integers(0, 10**6), st.sampled_from([8, 80, 320]))
@@ -46,7 +48,7 @@ def test_any_period_gets_a_few_ticks_inside_it(start, digits):
 
 def test_a_path_goes_through_its_points_and_lifts_at_a_nan_and_a_gap():
     x, y = np.array([0.0, 1, 2, 3, 9, 10]), np.array([0.0, 1, np.nan, 2, 3, 4])
-    path = Frame(0, 10, 0, 4).line(x, y, runs=np.array([0, 0, 0, 0, 1, 1]))
+    path = Frame(0, 10, 0, 4).line(x, y, stretches=np.array([0, 0, 0, 0, 1, 1]))
     moves = re.findall(r"([ml])(-?\d+) (-?\d+)", path)
     points = np.cumsum([(int(dx), int(dy)) for _, dx, dy in moves], axis=0)
     assert "".join(pen for pen, _, _ in moves) == "mlmml"
@@ -63,30 +65,66 @@ def autumn():
 
 
 def test_ticks_follow_the_clock_across_a_change(autumn):
-    ticks = {label: at / 3600 for at, label in layout.clock_ticks(autumn, 6)}
+    ticks = {label: at / 3600 for at, label in clock_ticks(autumn.clock, autumn.seconds, 6)}
     assert (ticks["3 Nov"], ticks["03:00"], ticks["06:00"]) == (2, 6, 9)
 
 
 def test_an_event_in_the_repeated_hour_is_placed_on_its_jump(autumn):
     time = pd.Timestamp("2024-11-03 01:35")
     event = SimpleNamespace(kind="step", size=2.0, time=time, recovery=pd.NaT)
-    (mark,) = layout.marks(autumn, [event], "ft", room=0.2)
+    (mark,) = describe(autumn, [event], UNITS, 6).marks
     assert mark.start == mark.end == autumn.seconds[55]
+
+
+def panels(trace):
+    return {panel.title: panel for panel in describe(trace, [], UNITS, 6).panels}
 
 
 def test_a_trend_that_runs_away_does_not_set_the_scale():
     trace = make_trace()
-    assert np.array_equal(layout.trend_in_view(trace), trace.trend)
-    drawn = layout.trend_in_view(replace(trace, trend=np.linspace(2, 200, 200)))
-    assert drawn[0] == 2
-    assert np.nanmax(drawn) < 13
+    assert np.array_equal(panels(trace)["Headloss (ft)"].curves["trend"], trace.trend)
+    main = panels(replace(trace, trend=np.linspace(2, 200, 200)))["Headloss (ft)"]
+    assert main.curves["trend"][0] == 2
+    assert main.limits[1] < 14
 
 
-def test_only_small_events_get_a_close_up():
-    assert layout.close_up(make_trace(size=3.0)) is None
-    close = layout.close_up(make_trace(size=0.2, band=True))
-    assert close.fitted[[0, -1]] == pytest.approx([0, 0.2])
-    assert close.high[-1] == pytest.approx(0.3)
+@pytest.mark.parametrize("pause", [slice(0), slice(100, 120)])
+def test_only_small_events_get_a_close_up(pause):
+    assert "Close-up, less the trend" not in panels(paused(make_trace(size=3.0), pause))
+    close = panels(paused(make_trace(size=0.2, band=True), pause))["Close-up, less the trend"]
+    assert close.curves["fit"][[0, -1]] == pytest.approx([0, 0.2])
+    assert close.band[1][-1] == pytest.approx(0.3)
+
+
+def test_a_pause_is_shaded_and_does_not_make_a_steady_plant_look_normalised():
+    trace = paused(make_trace(), slice(50, 80))
+    assert describe(trace, [], UNITS, 6).pauses == [(trace.seconds[49], trace.seconds[80])]
+    assert list(panels(trace)) == ["Headloss (ft)", "Flow (MGD)"]
+    assert panels(trace)["Headloss (ft)"].limits[0] > 1
+
+
+def test_sparse_turbidity_is_joined_up_but_not_across_a_gap_or_a_pause():
+    turbidity = np.full(200, np.nan)
+    turbidity[:100:5] = turbidity[150::5] = 0.1
+    trace = replace(paused(make_trace(), slice(20, 30)), turbidity=turbidity)
+    drawn = panels(trace)["Turbidity (NTU)"].curves["context"]
+    assert np.flatnonzero(drawn == 0.1).tolist() == [*range(20), *range(30, 96), *range(150, 196)]
+
+
+def test_an_outline_follows_the_judged_headloss_through_the_hours_in_service():
+    minutes = np.arange(30 * 1000)
+    within = minutes % 1000
+    served = np.where(within < 300, within, np.maximum(within - 400, 300)) / 60
+    judged = np.where((within >= 300) & (within < 700), 0.0, 2 + served)
+    judged[within == 800] = 99
+    readings = pd.DataFrame({"time": minutes.astype("M8[m]"), "headloss": 0.0, "judged": judged})
+    first = np.arange(30) * 1000
+    cycles = pd.DataFrame({"filter": "F1", "cycle_id": first, "first": first, "last": first + 999})
+    curves = recent_curves(readings, cycles.assign(pauses=[[300, 699]] * 30))
+    assert curves["cycle_id"].tolist() == first[-LATEST_CYCLES:].tolist()
+    hours, headloss = curves.iloc[-1][["hours", "headloss"]]
+    assert hours[-1] == pytest.approx(10, abs=0.15)
+    assert headloss == pytest.approx(2 + hours, abs=0.06)
 
 
 @pytest.mark.parametrize(

@@ -6,26 +6,36 @@ import numpy as np
 import pytest
 
 from hybridcli.errors import HeadlossError, SettingError
+from hybridcli.report.picture import Units
 from hybridcli.report.plot import plot_cycle
-from tests.report.made_up import make_cycles, make_events, make_trace
+from tests.report.made_up import make_cycles, make_events, make_trace, paused
 
 EVENTS = make_events(make_cycles(["F1"], 1), {0: 0.2})
 
 
 def texts(tmp_path, trace, events=EVENTS, title="F1", unit="ft"):
-    plot_cycle(trace, events, title, title, unit, "MGD", tmp_path / "cycle.svg")
+    plot_cycle(trace, events, title, title, Units(unit, "MGD", 3.0), tmp_path / "cycle.svg")
     root = ElementTree.parse(tmp_path / "cycle.svg")
     return [each.text for each in root.iter("{http://www.w3.org/2000/svg}text")]
 
 
 def test_png_by_suffix_in_any_case(tmp_path):
-    plot_cycle(make_trace(), EVENTS, "F1", "Why", "ft", "", tmp_path / "cycle.PNG")
+    plot_cycle(make_trace(), EVENTS, "F1", "Why", Units("ft"), tmp_path / "cycle.PNG")
     assert (tmp_path / "cycle.PNG").read_bytes().startswith(b"\x89PNG")
 
 
 def test_the_fit_band_event_close_up_and_flow_are_drawn(tmp_path):
     drawn = texts(tmp_path, make_trace(size=0.2, band=True))
-    assert {"Fit", "95% band", "+0.20\xa0ft", "Less the trend (ft)", "Flow (MGD)"} <= set(drawn)
+    assert {"Fit", "95% band", "+0.20\xa0ft", "Close-up, less the trend", "Flow (MGD)"} <= set(
+        drawn
+    )
+
+
+def test_the_judged_curve_comes_with_the_logged_one_the_turbidity_and_the_pauses(tmp_path):
+    trace = paused(make_trace(), slice(50, 80))
+    drawn = texts(tmp_path, replace(trace, logged=trace.logged * 1.2, turbidity=trace.flow / 30))
+    titles = {"Headloss at 3.00\xa0MGD (ft)", "Headloss as logged (ft)", "Turbidity (NTU)"}
+    assert {*titles, "Paused"} <= set(drawn)
 
 
 @pytest.mark.parametrize("n", [1, 5000])
@@ -48,7 +58,7 @@ def test_users_text_is_neither_mathematics_nor_markup(tmp_path):
 
 
 def test_a_bad_place_is_named(tmp_path):
-    arguments = make_trace(), EVENTS, "F1", "", "", ""
+    arguments = make_trace(), EVENTS, "F1", "", Units()
     with pytest.raises(SettingError, match=r"cycle\.pdf.*\.png or \.svg"):
         plot_cycle(*arguments, tmp_path / "cycle.pdf")
     with pytest.raises(HeadlossError, match=r"Cannot write .*absent"):

@@ -37,6 +37,11 @@ def test_one_incident_is_one_line():
     ]
 
 
+def test_a_suggestion_stands_beside_the_event_that_it_is_about():
+    grave = flag("F1", "", "breakthrough") | {"events": [{"text": "It sank."}]}
+    assert "  F1_1  It sank. Looks like a breakthrough." in lines([grave])
+
+
 def test_a_new_incident_comes_before_a_worse_one():
     shown = lines([flag("F1"), flag("F2", "I1"), flag("F3", "I1")], new_flags=["F3_1"])
     assert shown.index("  F2_1  F2 fell. Also F3.") < shown.index("  F1_1  F1 fell.")

@@ -4,13 +4,14 @@ const FIRST_SHOWN = 10;
 
 function startList(list) {
   const wordsOf = (card) => {
-    const parts = card.firstElementChild.querySelectorAll("h3, .badges li, .reason, code");
+    const parts = card.firstElementChild.querySelectorAll("h3, .badges li, .reason, .advice b, code");
     const text = [...parts].map((part) => part.textContent).join(" ");
     return `${text} ${card.dataset.time}`.toLowerCase();
   };
   const rows = [...list.children].map((card) => ({
     card,
     words: wordsOf(card),
+    stake: Number(card.dataset.stake),
     size: Number(card.dataset.size),
     time: toSeconds(card.dataset.time),
     filter: Number(card.dataset.filter),

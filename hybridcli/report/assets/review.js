@@ -59,8 +59,15 @@ function showTally() {
     : "This browser will not remember your marks. Save the key before you close the page.";
 }
 
+// The moment of a cycle's leading event, or else its middle.
+function momentOf(id) {
+  const cycle = cycles.get(id);
+  const time = Math.floor(toSeconds(cards.get(id)?.dataset.time));
+  return cycleAt(cycle.filter, time) === cycle ? time : middle(cycle);
+}
+
 function mark(id, change) {
-  setMark(id, change);
+  setMark(id, change, momentOf(id));
   unsaved = true;
   showMark(id);
   showTally();
@@ -70,7 +77,7 @@ function saveKey() {
   const total = marks.size - tally("");
   if (!total) return "There is nothing to save yet: mark a cycle first.";
   const link = element("a", "");
-  link.href = URL.createObjectURL(new Blob([keyText()], { type: "text/csv;charset=utf-8" }));
+  link.href = URL.createObjectURL(new Blob([keyText(momentOf)], { type: "text/csv;charset=utf-8" }));
   link.download = "headloss-key.csv";
   link.click();
   unsaved = false;
@@ -82,7 +89,9 @@ function openKey(text) {
   const rows = parseKey(text);
   if (!rows) return "That is not a key saved from this page, so nothing was changed.";
   const usable = rows.filter(({ id, label }) => cycles.has(id) && LABELS.includes(label));
-  for (const { id, label, comment } of usable) mark(id, { label, comment });
+  const taken = new Map();
+  for (const row of usable) taken.set(row.id, joined(taken.get(row.id) ?? {}, row));
+  taken.forEach((change, id) => mark(id, change));
   const rest = rows.length - usable.length;
   const lost = ` Left out: ${plural(rest, "row")} with no cycle in this report or no label.`;
   return `Took ${plural(usable.length, "mark")} from the key.${rest ? lost : ""}`;
@@ -91,14 +100,14 @@ function openKey(text) {
 function addCycle() {
   const filter = filters[byId("add-filter").selectedIndex];
   const time = toSeconds(byId("add-time").value);
-  const cycle = filter.cycles.findLast(({ start, end }) => start <= time && time <= end);
+  const cycle = cycleAt(filter.name, time);
   if (!cycle) {
     const distance = ({ start, end }) => Math.max(start - time, time - end);
     const { start, end } = filter.cycles.reduce((a, b) => (distance(b) < distance(a) ? b : a));
     const nearest = `The nearest ran from ${spoken(start)} to ${spoken(end)}.`;
     return `${filter.name} had no cycle then. ${nearest}`;
   }
-  mark(cycle.id, { label: "anomalous" });
+  mark(cycle.id, { label: "anomalous", time });
   reveal(cards.get(cycle.id));
   cards.get(cycle.id).querySelector("input").focus();
   return `Marked ${cycle.id} as anomalous.`;
@@ -124,8 +133,8 @@ function listen() {
     if (target.files.length) byId("key-message").textContent = openKey(await target.files[0].text());
     target.value = "";
   });
-  window.addEventListener("storage", ({ key }) => {
-    loadMark(key);
+  window.addEventListener("storage", () => {
+    loadMarks();
     for (const id of new Set([...cards.keys(), ...marks.keys()])) showMark(id);
     showTally();
   });

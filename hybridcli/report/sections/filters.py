@@ -1,142 +1,122 @@
-"""Each filter's run length, clean-bed headloss and rate of rise over the period."""
+"""The filters side by side, and a page for each: its condition, its figures and its charts."""
 
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from datetime import datetime
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from hybridcli.arrays import Floats
-from hybridcli.detection.wording import counted
+from hybridcli.detection.wording import counted, span
 from hybridcli.report import words
-from hybridcli.report.axes import value_range, value_ticks
-from hybridcli.report.markup import Content, Html, aside, join, name, section, table, tag
-from hybridcli.report.standouts import (
-    FEWEST_CYCLES,
-    FEWEST_FILTERS,
-    FIGURES,
-    Standout,
-    stretch_medians,
-)
-from hybridcli.report.svg import Frame, legend, panel, stretched
+from hybridcli.report.filter_charts import FilterCharts
+from hybridcli.report.markup import Content, Html, aside, join, link, name, section, table, tag
 from hybridcli.report.view import View
 
-MOST_ROWS = 48
-_MOST_SENTENCES = 20
-_MOST_DOTS = 60
+_MOST_HISTORY = 6
+_AILING = ("rising", "falling")
 
 
-@dataclass(frozen=True)
-class _Figure:
-    title: str
-    unit: str
-    factor: float
-    """From the unit of CYCLES to ``unit``."""
-    above: str
-    below: str
-
-    def say(self, value: float) -> str:
-        return words.with_unit(words.number(value * self.factor), self.unit)
-
-
-def filters(view: View) -> Html:
-    runs = view.runs
-    if runs.empty:
-        return section("filters", "Filters", tag("p", "No run was seen from wash to wash."))
-    figures = _figures(view, runs["hours"].median())
-    having = set(runs["filter"])
-    ranked = dict.fromkeys([*(standout.filter for standout in view.standouts), *view.filters])
-    chosen = set([each for each in ranked if each in having][:MOST_ROWS])
-    shown = [each for each in view.filters if each in chosen]
-    each_run = runs["filter"].value_counts().max() <= _MOST_DOTS
-    medians = stretch_medians(runs)
-    columns = [_column(view, key, figures[key], medians[key], shown, each_run) for key in FIGURES]
-    rows = [[name(each), *cells] for each, *cells in zip(shown, *columns, strict=True)]
-    axis = Frame(0.0, view.elapsed(view.end)).x_labels(view.ticks(4))
-    headings = [(words.titled(figure.title, figure.unit), axis) for figure in figures.values()]
-    left_out = len(view.filters) - len(shown)
+def filters(view: View, charts: FilterCharts) -> Html | None:
+    if not view.pages:
+        return None
+    assessment = view.data.condition.assessment
+    assessed: dict[Any, Any] = {row.filter: row for row in assessment.filters.itertuples()}
+    rows = [assessed[each] for each in view.filters if each in view.pages]
+    history = _history(view)
+    tabs = [link(view.pages[row.filter], name(row.filter)) for row in rows]
+    left_out = len(assessed) - len(rows)
     return section(
         "filters",
         "Filters",
-        _findings(view, runs, figures) if len(having) > 1 else None,
-        legend(
-            dots="One run" if each_run else "",
-            fit="This filter, smoothed over a few runs",
-            trend="The typical filter" if len(having) > 1 else "",
-        ),
-        table(["Filter", *headings], rows, "health"),
-        aside(
-            "The figure beside each plot is the filter's median. Each column has one scale.",
-            f" Left out: {counted(left_out, 'filter')}, whose figures are in cycles.csv."
-            if left_out
-            else None,
-        ),
+        _overview(view, charts, rows) if len(rows) > 1 else None,
+        aside(f"Left out: the {counted(left_out, 'filter')} least in need. See filters.csv.")
+        if left_out
+        else None,
+        [tag("p", group["text"], class_="due") for group in assessment.due_together],
+        tag("nav", tabs, class_="tabs", aria_label="Filters") if len(rows) > 1 else None,
+        [_page(view, charts, row, history[row.filter]) for row in rows],
+        join(
+            tag("h3", "What this archive cannot tell"),
+            tag("ul", [tag("li", note) for note in assessment.notes], class_="notes"),
+        )
+        if assessment.notes
+        else None,
     )
 
 
-def _figures(view: View, hours: float) -> dict[str, _Figure]:
-    factor, time_unit = words.time_unit(hours)
-    unit = view.data.unit
-    return {
-        "hours": _Figure("Run length", time_unit, factor, "runs longer", "runs shorter"),
-        "clean_bed": _Figure(
-            "Clean-bed headloss", unit, 1.0, "starts its runs higher", "starts its runs lower"
-        ),
-        "rise_per_hour": _Figure(
-            "Rate of rise", words.rate_unit(unit), 1.0, "clogs faster", "clogs more slowly"
-        ),
+def _overview(view: View, charts: FilterCharts, rows: list[Any]) -> Html:
+    flags = Counter(view.data.ranking.flags["filter"].tolist())
+    columns: dict[str, list[Content]] = {
+        "Filter": [link(view.pages[row.filter], name(row.filter)) for row in rows],
+        "Condition": [_condition(row) for row in rows],
+        "Clean bed": [charts.thumbnail(row.filter, "clean-bed") for row in rows],
+        "Turbidity, 95% (NTU)": [_turbidity(row, "") for row in rows],
+        "Flags": [f"{flags[row.filter]:,}" for row in rows] if len(view.data.cycles) else [],
+        "Next backwash": [_due(row) for row in rows],
     }
+    filled = {heading: cells for heading, cells in columns.items() if any(cells)}
+    return table(filled, zip(*filled.values(), strict=True), "overview")
 
 
-def _findings(view: View, runs: pd.DataFrame, figures: dict[str, _Figure]) -> Html:
-    if (runs["filter"].value_counts() >= FEWEST_CYCLES).sum() < FEWEST_FILTERS:
-        needs = f"{FEWEST_FILTERS} of them with {FEWEST_CYCLES} whole runs each"
-        return tag("p", f"Filters are compared once there are {needs}.")
-    if not view.standouts:
-        return tag("p", "No filter stands apart from the others.")
-    lines = [_sentence(each, figures[each.figure]) for each in view.standouts[:_MOST_SENTENCES]]
-    if more := len(view.standouts) - len(lines):
-        lines.append(f"Left out: {counted(more, 'smaller difference')}.")
-    return tag("ul", [tag("li", line) for line in lines], class_="notes")
+def _condition(row: Any) -> Html:
+    return tag("span", row.condition, class_="ailing" if row.clean_bed_trend in _AILING else None)
 
 
-def _sentence(standout: Standout, figure: _Figure) -> Content:
-    how = figure.above if standout.value > standout.usual else figure.below
-    since = f" in its runs since {words.day(standout.since)}" if standout.since else ""
-    return (
-        tag("strong", name(standout.filter), f" {how}"),
-        f" than the others{since}: {figure.title.lower()} {figure.say(standout.value)}, against "
-        f"{figure.say(standout.usual)} for the typical filter at the same time.",
+def _due(row: Any) -> str | None:
+    return None if pd.isna(row.next_backwash) else words.near_moment(row.next_backwash)
+
+
+def _figure(value: float, unit: str) -> str | None:
+    return None if pd.isna(value) else words.with_unit(words.number(value), unit)
+
+
+def _turbidity(row: Any, unit: str) -> str | None:
+    return None if pd.isna(row.turbidity_95) else words.with_unit(f"{row.turbidity_95:.2f}", unit)
+
+
+def _page(view: View, charts: FilterCharts, row: Any, history: list[Content]) -> Html:
+    anchor = view.pages[row.filter]
+    figures = [chart.figure(f"{anchor}-{key}") for key, chart in charts.of(row.filter).items()]
+    return tag(
+        "article",
+        tag("h3", name(row.filter), " ", _condition(row)),
+        tag("dl", _facts(view, row), class_="pointers"),
+        tag("div", figures, class_="figures"),
+        tag("ul", [tag("li", line) for line in history], class_="history") if history else None,
+        class_="filter first" if row.filter == next(iter(view.pages)) else "filter",
+        id=anchor,
     )
 
 
-def _column(
-    view: View, key: str, figure: _Figure, table: pd.DataFrame, shown: list[str], each_run: bool
-) -> list[Html]:
-    """One figure's cell for each filter, all on one scale."""
-    runs, curves = view.runs, table * figure.factor
-    values = runs[key] * figure.factor
-    x, y = view.elapsed(runs["start"]), values.to_numpy(float)
-    middles = pd.Series(x).groupby(runs["stretch"].to_numpy()).mean().to_numpy()
-    typical = curves.median(axis=1).to_numpy()
-    limits = _limits(y if each_run else curves[shown].to_numpy().ravel())
-    frame = Frame(0.0, view.elapsed(view.end), *limits)
-    axis = frame.y_axis(value_ticks(*limits, 3))
-    behind = frame.line(middles, typical) if curves.shape[1] > 1 else ""
-    medians, rows_of = values.groupby(runs["filter"]).median(), runs.groupby("filter").indices
-    apart = {standout.filter for standout in view.standouts if standout.figure == key}
-    cells = []
-    for each in shown:
-        rows = rows_of[each]
-        dots = frame.dots(x[rows], y[rows]) if each_run else ""
-        paths = stretched(dots=dots, trend=behind, fit=frame.line(middles, curves[each].to_numpy()))
-        note = tag("small", "stands apart") if each in apart else None
-        median = tag("span", words.number(medians[each]), " ", note)
-        cell = join(panel("spark", axis, paths), median)
-        cells.append(tag("div", cell, class_="apart" if note else None))
-    return cells
+def _facts(view: View, row: Any) -> list[Html]:
+    data = view.data
+    facts: dict[str, Content] = {
+        "Clean bed now": _figure(row.clean_bed_normalised, data.units.headloss),
+        "Usual cycle": None if pd.isna(row.service_hours) else span(3600 * row.service_hours),
+        "Unit filter run volume": _figure(row.ufrv, data.condition.ufrv_unit),
+        "Turbidity, 95%": _turbidity(row, "NTU"),
+    }
+    if due := _due(row):
+        low, high = map(words.near_moment, (row.next_backwash_low, row.next_backwash_high))
+        facts["Next backwash"] = due, " ", tag("small", f"80% likely from {low} to {high}")
+    return [tag("div", tag("dt", term), tag("dd", text)) for term, text in facts.items() if text]
 
 
-def _limits(values: Floats) -> tuple[float, float]:
-    """Wide enough that a steady figure looks steady."""
-    finite = values[np.isfinite(values)]
-    return value_range(finite, least=0.2 * float(np.abs(finite).max(initial=0.0)))
+def _history(view: View) -> dict[str, list[Content]]:
+    """Each filter's latest flags and findings, the latest first."""
+    entries: dict[str, list[tuple[datetime, Any]]] = defaultdict(list)
+    for finding in view.data.condition.assessment.findings:
+        entries[finding["filter"]].append((datetime.fromisoformat(finding["time"]), finding))
+    for flag in view.listed:
+        entries[flag.filter].append((flag.time, flag))
+    history: dict[str, list[Content]] = {}
+    for each in view.pages:
+        latest = sorted(entries[each], key=lambda entry: entry[0], reverse=True)[:_MOST_HISTORY]
+        history[each] = [(tag("time", view.moment(at)), _entry(view, what)) for at, what in latest]
+    return history
+
+
+def _entry(view: View, what: Any) -> Html:
+    if isinstance(what, dict):
+        return tag("span", what["text"])
+    return tag("span", view.link(what.cycle_id, "Flagged"), f": {words.suggestion(what)}.")

@@ -5,19 +5,18 @@ from typing import Any
 from hybridcli.detection.wording import amount, span
 from hybridcli.report import words
 from hybridcli.report.cycle_chart import chart_legend, cycle_chart
-from hybridcli.report.data import MOST_PLOTS
 from hybridcli.report.markup import Content, Html, aside, name, section, tag
 from hybridcli.report.view import View
 
 _MOST_SIZES = 3
-_ORDERS = {"size": "Size", "time": "Date", "filter": "Filter"}
+_ORDERS = {"stake": "Consequence", "size": "Size", "time": "Date", "filter": "Filter"}
 
 
 def flagged(view: View) -> Html | None:
     if not view.listed:
         return None
-    traces, score = view.data.traces, view.score
-    plotted = {each for each in view.ranking.shortlist(MOST_PLOTS) if each in traces}
+    score = view.score
+    plotted = [view.pictures[each] for each in view.anchors if each in view.pictures]
     false_alarms = set(score.false_alarms if score else ())
     places = {each: place for place, each in enumerate(view.filters)}
     cards = [
@@ -26,13 +25,13 @@ def flagged(view: View) -> Html | None:
             flag,
             flag.time,
             _badges(view, flag, false_alarms),
-            plot=flag.cycle_id in plotted,
             id=view.anchors[flag.cycle_id],
+            data_stake=-place,
             data_size=f"{flag.weight:.6g}",
             data_time=flag.time.isoformat(),
             data_filter=places[flag.filter],
         )
-        for flag in view.listed
+        for place, flag in enumerate(view.listed)
     ]
     return section(
         "flagged",
@@ -40,29 +39,35 @@ def flagged(view: View) -> Html | None:
         tag("p", _rule(view), class_="intro"),
         _left_out(view, len(plotted)),
         _toolbar(),
-        chart_legend(traces.values()) if plotted else None,
+        chart_legend(plotted) if plotted else None,
         tag("div", cards, id="flag-list"),
         tag("p", tag("button", "Show all", type="button", id="show-all"), class_="scripted more"),
     )
 
 
 def cycle_card(
-    view: View, verdict: Any, time: Any, badges: list[str], *, plot: bool, **attributes: object
+    view: View, verdict: Any, time: Any, badges: list[str], **attributes: object
 ) -> Html:
     """A row of VERDICTS with its plot. The script adds the controls for marking it."""
-    data, events = view.data, view.events.get(verdict.cycle_id, [])
+    events, picture = view.events.get(verdict.cycle_id, []), view.pictures.get(verdict.cycle_id)
     length = span((verdict.end - verdict.start).total_seconds())
     account = tag(
         "div",
         tag("h3", name(verdict.filter), " ", tag("span", view.moment(time))),
         tag("ul", [tag("li", badge) for badge in badges], class_="badges") if badges else None,
         tag("p", verdict.reason, class_="reason"),
-        tag("ul", _sizes(view, events), class_="facts") if plot else None,
-        aside(f"Run of {length} · ", tag("code", verdict.cycle_id)),
+        _advice(events[0]) if events else None,
+        tag("ul", _sizes(view, events), class_="facts") if picture else None,
+        aside(f"Cycle of {length} · ", tag("code", verdict.cycle_id)),
     )
-    trace = data.traces[verdict.cycle_id] if plot else None
-    chart = cycle_chart(trace, events, data.unit, data.flow_unit) if trace else None
+    chart = cycle_chart(picture) if picture else None
     return tag("article", account, chart, class_="cycle", data_id=verdict.cycle_id, **attributes)
+
+
+def _advice(event: Any) -> Html | None:
+    if not event.looks_like:
+        return None
+    return tag("p", tag("b", words.diagnosis(event)), " ", event.check, class_="advice")
 
 
 def _badges(view: View, flag: Any, false_alarms: set[str]) -> list[str]:
@@ -90,7 +95,7 @@ def _sizes(view: View, events: list[Any]) -> list[Html]:
 
 def _size(view: View, event: Any) -> Content:
     what = words.event_name(event.kind, event.size)
-    size = words.event_size(event.kind, event.size, view.data.unit)
+    size = words.event_size(event.kind, event.size, view.data.units.headloss)
     interval = f" (likely {words.signed(event.size_low)} to {words.signed(event.size_high)})"
     time = words.time_of_day(event.time, view.seconds)
     return f"{time} {what} ", tag("b", size), interval if event.size_low < event.size_high else None
@@ -98,20 +103,20 @@ def _size(view: View, event: Any) -> Content:
 
 def _rule(view: View) -> Content:
     data = view.data
-    limit = words.with_unit(amount(data.threshold), data.unit)
+    limit = words.with_unit(amount(data.threshold), data.units.headloss)
     threshold = f", with a threshold of {limit}." if data.threshold else "."
     return "Found by the ", tag("code", data.method), " method", threshold
 
 
 def _left_out(view: View, plots: int) -> Html | None:
-    total, listed = len(view.ranking.flags), len(view.listed)
+    total, listed = len(view.data.ranking.flags), len(view.listed)
     if plots == total:
         return None
     return tag(
         "p",
         f"To keep this file small, {plots:,} of the {total:,} flagged cycles have a plot",
         f" and {listed:,} are listed" if listed < total else None,
-        ": the largest and the latest. All are in ",
+        ": the worst and the latest. All are in ",
         tag("code", "verdicts.csv"),
         ", and ",
         tag("code", "headloss show CYCLE_ID"),

@@ -20,12 +20,12 @@ def quality(view: View) -> Html:
     return data_notes(view.data.notes, _skipped(view))
 
 
-def data_notes(notes: Sequence[Note], skipped: list[Content]) -> Html:
+def data_notes(notes: Sequence[Note], skipped: Sequence[Content] = ()) -> Html:
     calm = [note for note in notes if not note.warning]
     groups = {
         "Warnings": _lines([note for note in notes if note.warning]),
         "Patterns that flag no cycle": _lines([n for n in calm if n.topic in _PATTERN_TOPICS]),
-        "Cycles that could not be checked": skipped,
+        "Cycles that could not be checked": list(skipped),
         "Notes on the data": _lines([n for n in calm if n.topic not in _PATTERN_TOPICS]),
     }
     parts = [bounded_list(title, lines) for title, lines in groups.items() if lines]

@@ -75,13 +75,13 @@ def _index(view: View) -> Html:
     """The latest cycles and those with a card, by filter, packed to keep the page small.
 
     A filter's ids lose the start that they share. ``gaps`` holds the seconds from each start to
-    the next, the first from 1970 on the archive's clock. ``running`` is a place in the lists.
+    the next, the first from 1970 on the archive's clock.
     """
     cycles = view.data.cycles.sort_values("start", kind="stable")
     misses = view.score.misses[:MOST_MISSES] if view.score else ()
     carded = cycles["cycle_id"].isin([*view.anchors, *misses])
     cycles = cycles[carded | (np.arange(len(cycles)) >= len(cycles) - MOST_INDEXED)]
-    ids, running = cycles["cycle_id"].to_numpy(), (cycles["status"] == "running").to_numpy()
+    ids = cycles["cycle_id"].to_numpy()
     starts, ends = (
         cycles[end].to_numpy("datetime64[s]").astype(np.int64) for end in ("start", "end")
     )
@@ -97,11 +97,10 @@ def _index(view: View) -> Html:
                 "ids": [cycle_id[len(prefix) :] for cycle_id in ids[rows]],
                 "gaps": np.diff(starts[rows], prepend=0).tolist(),
                 "lengths": (ends[rows] - starts[rows]).tolist(),
-                "running": np.flatnonzero(running[rows]).tolist(),
             }
         )
-    # With no "<" in it, no name can close the element.
-    return Html(json.dumps(index, separators=(",", ":")).replace("<", "\\u003c"))
+    text = json.dumps({"archive": view.data.archive_id, "filters": index}, separators=(",", ":"))
+    return Html(text.replace("<", "\\u003c"))  # So that no name can close the element.
 
 
 def _shared_start(texts: list[str]) -> str:

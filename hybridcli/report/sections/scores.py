@@ -95,18 +95,15 @@ def _false_alarms(view: View, score: Score) -> Html | None:
 def _misses(view: View, score: Score) -> Html | None:
     if not score.fn:
         return None
-    verdicts, traces = view.data.verdicts, view.data.traces
+    verdicts = view.data.verdicts
     rows: list[Any] = list(
         verdicts[verdicts["cycle_id"].isin(score.misses[:MOST_MISSES])].itertuples()
     )
-    cards = [
-        cycle_card(view, row, row.start, ["Anomalous in the key"], plot=row.cycle_id in traces)
-        for row in rows
-    ]
+    cards = [cycle_card(view, row, row.start, ["Anomalous in the key"]) for row in rows]
     more = score.fn - len(rows)
     return join(
         tag("h3", "Missed cycles"),
-        chart_legend(traces.values()),
+        chart_legend(view.pictures.values()),
         tag("div", cards, id="miss-list"),
         aside(f"Left out: {counted(more, 'more missed cycle')}.") if more else None,
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from hybridcli.arrays import Floats
 from hybridcli.detection.wording import counted
-from hybridcli.report.markup import Html, aside, name, section, tag
+from hybridcli.report.markup import Html, aside, link, name, section, tag
 from hybridcli.report.svg import GRID, SYMBOLS, Frame, legend, panel, percent, stretched
 from hybridcli.report.view import View
 
@@ -18,27 +18,28 @@ _FINEST = 6  # On the grid.
 
 
 def timeline(view: View) -> Html:
-    flags = view.ranking.flags
+    flags = view.data.ranking.flags
     counts = Counter(flags["filter"])
     chosen = set(sorted(view.filters, key=lambda each: -counts[each])[:MOST_ROWS])
-    frame, ticks = Frame(0.0, view.elapsed(view.end)), view.ticks(13)
+    frame, ticks = Frame(0.0, view.period.length), view.period.ticks(13)
     axis = tag("div", tag("span"), frame.x_labels(ticks), tag("span", "Flags"))
     cycles = view.data.cycles
-    starts, ends = view.elapsed(cycles["start"]), view.elapsed(cycles["end"])
+    starts, ends = view.period.elapsed(cycles["start"]), view.period.elapsed(cycles["end"])
     rows_of = cycles.groupby("filter").indices
-    symbols, unlisted, rules = _symbols(view, frame), _unlisted(view, frame), frame.uprights(ticks)
+    symbols, unlisted = _symbols(view, frame), _unlisted(view, frame)
+    rules = frame.uprights(at for at, _ in ticks)
     rows = []
     for place, each in enumerate(each for each in view.filters if each in chosen):
         if each in rows_of:
             bars = _bars(frame, starts[rows_of[each]], ends[rows_of[each]])
             paths = stretched(rule=rules, service=bars, unlisted=unlisted.get(each, ""))
             cells = (
-                name(each),
+                link(view.pages.get(each), name(each)),
                 panel("lane", paths, symbols[each]),
                 tag("span", f"{counts[each]:,}"),
             )
         else:
-            cells = name(each), tag("a", "No cycles found", href="#quality"), tag("span")
+            cells = name(each), link("quality", "No cycles found"), tag("span")
         rows += [None if place % _ROWS_PER_AXIS else axis, tag("div", cells)]
     shapes = [tag("path", id=f"symbol-{kind}", class_=kind, d=d) for kind, d in SYMBOLS.items()]
     left_out, shared = len(view.filters) - len(chosen), (flags["incident"] != "").any()
@@ -77,7 +78,12 @@ def _symbols(view: View, frame: Frame) -> dict[str, list[Html]]:
     symbols: dict[str, list[Html]] = defaultdict(list)
     for flag in reversed(view.listed):
         shape = "#symbol-shared" if flag.incident else "#symbol-alone"
-        use = tag("use", href=shape, x=percent(frame.share(view.elapsed(flag.time))), y="50%")
+        use = tag(
+            "use",
+            href=shape,
+            x=percent(frame.share(float(view.period.elapsed(flag.time)))),
+            y="50%",
+        )
         hint = tag("title", view.moment(flag.time))
         target = f"#{view.anchors[flag.cycle_id]}"
         symbols[flag.filter].append(tag("a", hint, use, href=target, tabindex=-1))
@@ -85,9 +91,9 @@ def _symbols(view: View, frame: Frame) -> dict[str, list[Html]]:
 
 
 def _unlisted(view: View, frame: Frame) -> dict[Any, str]:
-    flags = view.ranking.flags
+    flags = view.data.ranking.flags
     rest = flags[~flags["cycle_id"].isin(list(view.anchors))]
-    places = frame.across(view.elapsed(rest["time"])) // _FINEST * _FINEST
+    places = frame.across(view.period.elapsed(rest["time"])) // _FINEST * _FINEST
     return {
         each: "".join([f"M{at} 300v400" for at in np.unique(places[rows]).tolist()])
         for each, rows in rest.groupby("filter").indices.items()
