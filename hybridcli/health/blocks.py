@@ -14,12 +14,15 @@ FEWEST_READINGS = 10
 
 # Under this share of a block's high values, a flow or a headloss is that of a filter at rest.
 _AT_REST = 0.6
+# A week in service with no backwash in sight more likely hides many that were not found.
+_ENDLESS_HOURS = 7 * 24
 
 
 def uncovered(readings: pd.DataFrame, cycles: pd.DataFrame) -> Ints:
     """The rows of each block that no cycle of a useful length reaches into."""
     block = micros(readings["clock"]) // BLOCK
-    long = cycles[(cycles["readings"] >= FEWEST_READINGS) & (cycles["status"] != "partial")]
+    endless = cycles["status"].isin(["partial", "running"]) & (cycles["hours"] > _ENDLESS_HOURS)
+    long = cycles[(cycles["readings"] >= FEWEST_READINGS) & ~endless]
     first, last = (block[long[end].to_numpy(np.int64)] for end in ("first", "last"))
     latest = np.searchsorted(first, block, "right") - 1
     return np.flatnonzero(block > np.append(last, np.iinfo(np.int64).min)[latest])

@@ -16,6 +16,8 @@ FEWEST = 10
 
 # A membrane has thousands of cycles a month. Their medians show the same drift, and sooner.
 _MOST = 600
+# Blocks mix a cycle's climb with the bed's drift, so they are used only where cycles are rare.
+_BLOCKS_WORTH = 0.25
 
 
 class Levels(NamedTuple):
@@ -41,9 +43,9 @@ class Levels(NamedTuple):
 
 
 def levels_by_filter(cycles: pd.DataFrame, blocks: pd.DataFrame, now: int) -> dict[str, Levels]:
-    """Each filter's clean beds, or its blocks where those cover more of the year to ``now``."""
+    """Each filter's clean beds, or its blocks where those cover far more of the year to ``now``."""
     beds = cycles.assign(level=cycles["clean_bed_normalised"], covers=cycles["hours"] * HOUR)
-    blocks = blocks.assign(cycle_id="", poor_wash=False, covers=BLOCK)
+    blocks = blocks.assign(cycle_id="", poor_wash=False, covers=BLOCK * _BLOCKS_WORTH)
     found = [*_each_filter(beds, "clean_bed", now), *_each_filter(blocks, "blocks", now)]
     return {one.filter: _thinned(one) for _, one in sorted(found, key=lambda pair: pair[0])}
 

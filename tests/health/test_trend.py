@@ -100,3 +100,9 @@ def test_blocks_of_time_stand_in_for_cycles_too_short_or_not_found(growth, trend
     row = assess(cycles, measured, {"F1": pd.Timestamp("2025-01-16")}, settings).filters.iloc[0]
     assert (row["measure"], row["clean_bed_trend"]) == ("blocks", trend)
     assert row["clean_bed_change"] == pytest.approx(0.8 * growth, abs=0.04)
+
+
+def test_the_climb_of_an_archives_only_cycles_is_no_trend():
+    readings, cycles = made_filter([1, 1], [90, 60])
+    cycles.loc[0, "status"] = "partial"
+    assert trends([(readings, cycles)]) == [""]
