@@ -8,12 +8,12 @@ from typing import Any
 
 import click
 
+from hybridcli.alerts.text import printable
 from hybridcli.cli import options as o
 from hybridcli.cli.config import CONFIG
 from hybridcli.cli.console import Console
 from hybridcli.errors import HeadlossError
 from hybridcli.health.settings import HealthSettings
-from hybridcli.report.terminal import printable
 from hybridcli.results.folder import Results
 from hybridcli.results.manifest import read_manifest
 from hybridcli.results.state import Json
