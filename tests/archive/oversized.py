@@ -124,6 +124,7 @@ TOO_LARGE = {
     "far value.ods": lambda path: ods(
         path, ods_row(("1", 1)) + ods_row(times=10**6) + ods_row((None, 999), ("1", 1))
     ),
+    "far formats.ods": lambda path: ods(path, ods_row(("1", 2), (None, 16380), (None, 1)) * 4000),
     "long text.ods": lambda path: ods(path, ods_row(("x" * 9000, 100), times=9000)),
     "spaces.ods": lambda path: ods(path, ods_row(('<text:s text:c="2000000000"/>', 1))),
     "far value.xlsx": lambda path: xlsx(path, NEAR + xlsx_row("XFD", 6000)),

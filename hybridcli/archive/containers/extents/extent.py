@@ -13,6 +13,8 @@ class Extent:
     columns: int = 0
     written: int = 0
     """The values that the file spells out. One that it says to repeat counts once."""
+    padding: int = 0
+    """Empty cells that calamine fills in while it reads, even beyond the last value."""
     repeated_text: int = 0
     """The characters that repeats add."""
 
@@ -29,12 +31,12 @@ def check_extents(extents: Iterable[Extent], label: str) -> None:
         place = f"{label}, sheet {sheet.name!r}" if sheet.name else label
         remedy = (
             f"Its values reach row {sheet.rows:,} and column {_letters(sheet.columns)}. "
-            "Delete any that lie far from the table, or save the table as CSV."
+            "Clear the cells that lie far from the table, or save the table as CSV."
         )
         limits.enforce(sheet.rows * sheet.columns, limits.SHEET_CELLS, place, "cells", remedy)
         limits.enforce(sheet.columns, limits.COLUMNS, place, "columns", remedy)
         # Some formats load all their sheets at once.
-        cells += sheet.rows * sheet.columns
+        cells += max(sheet.rows * sheet.columns, sheet.padding)
         written += sheet.written
         text += sheet.repeated_text
         most = max(limits.FEW_CELLS, limits.CELLS_PER_VALUE * written)

@@ -29,22 +29,23 @@ def scan_ods(content: IO[bytes]) -> list[Extent]:
 class _Scan:
     def __init__(self) -> None:
         self.extents = [Extent("")]
-        self.row = self.column = self.height = self.copies = 0
+        self.row = self.column = self.height = self.copies = self.empty = 0
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         sheet = self.extents[-1]
         if tag in _CELLS:
             width = int(attributes.get("table:number-columns-repeated", 1))
             self.column += width
-            self.copies = 0
+            sheet.padding += self.empty  # Only a row's last run of empty cells costs nothing.
+            self.copies, self.empty = 0, width
             if not _CONTENT.isdisjoint(attributes):
                 sheet.include(self.row, self.column)
-                self.copies = width * self.height - 1
+                self.copies, self.empty = width * self.height - 1, 0
                 self.text(attributes.get("office:string-value", ""))
                 self.text(attributes.get("table:formula", ""))
         elif tag == "table:table-row":
             self.height = int(attributes.get("table:number-rows-repeated", 1))
-            self.row, self.column = self.row + self.height, 0
+            self.row, self.column, self.empty = self.row + self.height, 0, 0
         elif tag == "text:s":  # So many spaces.
             sheet.repeated_text += int(attributes.get("text:c", 1)) * (self.copies + 1)
         elif tag == "table:table":
