@@ -9,7 +9,7 @@ endif
 
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo test lint bench lock
+.PHONY: demo test test-windows lint bench lock
 
 demo: .venv/with-nothing
 	$(BIN)/headloss run --config configs/sample.toml
@@ -17,16 +17,21 @@ demo: .venv/with-nothing
 test: .venv/with-test
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
+# Under Wine, on Linux. The script says what it needs.
+test-windows:
+	.ci/windows
+
 lint: .venv/with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: .venv/with-bench
+bench: .venv/with-bench .venv/with-test
 	$(BIN)/python -m benchmarks.methods
 	$(BIN)/python -m benchmarks.lengths
 	$(BIN)/python -m benchmarks.command
 	$(BIN)/python -m benchmarks.command --fleet
+	$(BIN)/python -m benchmarks.limits
 
 # Pins today's releases of every dependency, for all systems and Python versions.
 lock: .venv/pyvenv.cfg
