@@ -77,6 +77,8 @@ class Record:
     """The last few times that the archive was seen to grow, each with its last reading."""
     history_until: str = ""
     """Episodes that were over by then are history: the folder is older than alerts of them."""
+    held: list[Json] = field(default_factory=list)
+    """Warnings that only one run gives, and a run by hand happened to get."""
     job: Json = field(default_factory=dict)
     """The archive and the settings of the scheduled job, which no run by hand changes."""
     last_run: Json = field(default_factory=dict)

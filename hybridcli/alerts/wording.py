@@ -46,7 +46,7 @@ def line(incident: Sequence[Alert]) -> str:
     if first.kind in WARNINGS:
         return f"Warning: {first.text}"
     if first.kind != FLAG:
-        return f"{first.filter}, {minute(first.time)}: {first.text}"
+        return f"  {first.filter}, {minute(first.time)}  {first.text}"
     words = [first.text]
     if first.looks_like:
         words += [f"Looks like {PHRASES[first.looks_like]}.", CHECKS[first.looks_like]]

@@ -159,6 +159,8 @@ def _tell(
         console.fail(HeadlossError(failure))
     if told:
         telling.mark_printed(job.results, watch, news)
+    else:
+        telling.leave_untold(job.results, watch)
     if found.get("new_flags") and values["fail_on_flag"]:
         return NEWLY_FLAGGED
     return FAILED if watch.stale or failures else 0

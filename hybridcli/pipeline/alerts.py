@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Sequence
+from dataclasses import asdict
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -51,13 +52,15 @@ class Watch:
         self._clocks = Clocks(separation["plant"]["spacing"], offsets)
         self._flags = state["detections"][method]["flags"] if method else []
         end = silence.archive_end(timings) or self._now.isoformat(timespec="seconds")
+        self._passing = [note for note in run_notes if note.warning]
+        self._passing += [Note(**n) for n in self.record.held if Note(**n) not in self._passing]
         self._warnings = [
             *(
                 _warning(note, note.topic, end)
                 for note in _stage_notes(state, method)
                 if note.warning
             ),
-            *(_warning(note, note.text, end) for note in run_notes if note.warning),
+            *(_warning(note, note.text, end) for note in self._passing),
         ]
         self.stale = _stale(_in_use(separation), self._now, stale_after) if stale_after else []
         if stale_after:
@@ -95,7 +98,14 @@ class Watch:
             for alert in record.alerts:
                 if alert.kind == WARNING and alert.identity() not in standing:
                     alert.ongoing = False
-        record.last_run = self._run
+        record.last_run, record.held = self._run, []
+
+    def hold_warnings(self) -> bool:
+        """Keep for the job this run's own warnings, if it has any and was no trial."""
+        if not self._passing or self.record.last_run.get("settings") != self._run["settings"]:
+            return False
+        self.record.held = [asdict(note) for note in self._passing]
+        return True
 
 
 def plant_now(separation: Separation) -> datetime:

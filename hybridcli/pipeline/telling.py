@@ -84,6 +84,12 @@ def mark_printed(results: WritableResults, watch: Watch, news: Sequence[Alert]) 
     _keep(results, watch)
 
 
+def leave_untold(results: WritableResults, watch: Watch) -> None:
+    """End a run whose output nobody counts on."""
+    if watch.hold_warnings():
+        _keep(results, watch)
+
+
 def _send(destination: Destination, message: Message) -> str:
     try:
         destination.send(message)

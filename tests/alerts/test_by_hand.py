@@ -73,6 +73,16 @@ def test_a_job_that_names_no_archive_keeps_its_own_archive_and_settings():
         assert found["span"][1] >= at(7).isoformat()
 
 
+def test_a_warning_that_only_one_run_gives_is_held_for_the_job():
+    night()
+    for name in ("a.csv", "b.csv"):
+        path = Path("exports", name)
+        path.write_text(path.read_text().replace("headloss", "headloss (m)"))
+    assert "unit is now m" in headloss("separate", "exports").stdout
+    assert "unit is now m" in headloss(*NIGHTLY).stdout
+    assert is_quiet()
+
+
 def test_a_warning_is_told_again_once_mended_but_not_after_a_trial():
     def damage():
         Path("exports/c.csv").write_text("timestamp,filter,headloss\n2024-06-09,F3,\n")

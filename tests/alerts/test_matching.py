@@ -130,7 +130,9 @@ def test_the_timeline_finds_what_a_plain_search_finds(stretches, asked):
     alerts = [Alert("flat", "F1", hour(a), str(a), hour(a), hour(a + n)) for a, n in stretches]
     timeline = Timeline(((a, a.start, a.until) for a in alerts), Clocks(3600, {}))
     first, last = asked[0], sum(asked)
-    near = [a for a, n in stretches if a - SLACK_READINGS <= last and first <= a + n + SLACK_READINGS]
+    near = [
+        a for a, n in stretches if a - SLACK_READINGS <= last and first <= a + n + SLACK_READINGS
+    ]
     found = timeline.meeting(["F1", "F2"], hour(first), hour(last))
     assert sorted(int(alert.text) for alert in found) == sorted(near)
 
