@@ -3,11 +3,11 @@
 import difflib
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from hybridcli.detection.settings import DetectSettings
-from hybridcli.detection.verdicts import EVENT_COLUMNS
 from hybridcli.errors import HeadlossError
 from hybridcli.pipeline.compiling import announce_compiling
 from hybridcli.pipeline.stored import stored_cycles, stored_operation
@@ -29,16 +29,17 @@ def show_cycle(
     settings = DetectSettings(**(found["settings"] if found else {"method": method}))
     with announce_compiling(say):
         curves = stored_trace(results, cycle, settings)
-    caption, events = f"Not yet judged by {method}.", pd.DataFrame(columns=EVENT_COLUMNS)
+    caption, events = f"Not yet judged by {method}.", list[Any]()
     if found:
-        verdicts, events = (
+        verdict, own = (
             table[table["cycle_id"] == cycle["cycle_id"].iloc[0]]
             for table in map(results.store.table, (found["verdicts"], found["events"]))
         )
-        for verdict, reason in zip(verdicts["verdict"], verdicts["reason"], strict=True):
-            caption = f"{verdict.capitalize()} by {method}. {reason}"
-        for flag in rank(verdicts, events).flags.query("looks_like != ''").itertuples():
-            caption += f" {diagnosis(flag)} {flag.check}"
+        events = list(rank(verdict, own).events.itertuples())
+        for outcome, reason in zip(verdict["verdict"], verdict["reason"], strict=True):
+            caption = f"{outcome.capitalize()} by {method}. {reason}"
+        if events and events[0].looks_like:
+            caption += f" {diagnosis(events[0])} {events[0].check}"
     units = stored_units(results)
     caption += "\n" + stored_operation(results).sentence(units.flow)
     title = f"{cycle['filter'].iloc[0]}, from {cycle['start'].iloc[0]:%Y-%m-%d %H:%M}"

@@ -42,7 +42,7 @@ def this_week(view: View, *, with_flags: bool) -> list[Item]:
     worst = ranking.incidents(_MOST_INCIDENTS, recent) if with_flags else []
     incidents = {event.cycle_id: incident(view, event) for event in worst}
     ailing: dict[tuple[str, str], list[Finding]] = defaultdict(list)
-    for finding in view.data.condition.assessment.findings:
+    for finding in reversed(view.data.condition.assessment.findings):
         if finding["current"]:
             ailing[finding["filter"], AILMENTS[finding["kind"]].topic].append(finding)
     ailments = []
@@ -75,16 +75,17 @@ def incident(view: View, event: Any) -> Item:
 
 
 def _ailment(view: View, findings: list[Finding]) -> Item:
-    """The latest of the worst kind speaks for them all."""
-    finding = min(reversed(findings), key=lambda each: urgency(each["kind"]))
+    """Of findings with the latest first, the first of the worst kind speaks for them all."""
+    finding = min(findings, key=lambda each: urgency(each["kind"]))
     ailment, page = AILMENTS[finding["kind"]], view.pages.get(finding["filter"])
     time, others = datetime.fromisoformat(finding["time"]), len(findings) - 1
+    again = f" It happened {counted(others, 'more time')} this week." if others else None
     return Item(
         kind=finding["kind"],
         filter=finding["filter"],
         when=f"Since {words.day(time)}" if ailment.topic == "drift" else view.moment(time),
         title=(name(finding["filter"]), " ", ailment.headline),
-        text=(finding["text"], f" {counted(others, 'more time')} this week." if others else None),
+        text=(words.spoken_dates(finding["text"]), again),
         check=finding["check"],
         anchor=f"{page}-{ailment.chart}" if page else None,
     )

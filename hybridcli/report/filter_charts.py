@@ -1,7 +1,7 @@
 """The charts on a filter's page: its latest cycles, clean bed, turbidity and cycle length."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
@@ -17,6 +17,8 @@ from hybridcli.report.view import View
 YEAR = timedelta(days=366)
 _STEADY = 0.4  # An axis spans at least this share of its values, so that steady looks steady.
 _SMOOTH_POINTS = 120
+_DETAIL = ("dots", "goal", "trend")
+_TURBIDITY_TICKS = (0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100)
 _DRAWN = (
     *("level", "smooth", "expected", "poor_wash"),
     *("turbidity_95", "turbidity_max", "service_hours"),
@@ -33,10 +35,14 @@ class Chart:
     paths: dict[str, str]
     """By style, the last on top."""
     meanings: dict[str, str]
-    ticks: Ticks = field(default_factory=list)
+    ticks: Ticks
+    value_ticks: Ticks | None = None
+    """Round values, unless given."""
 
     def figure(self, anchor: str) -> Html:
-        axis = self.frame.y_axis(value_ticks(self.frame.bottom, self.frame.top, 5))
+        axis = self.frame.y_axis(
+            self.value_ticks or value_ticks(self.frame.bottom, self.frame.top, 5)
+        )
         drawing = panel("main", axis, stretched(**self.paths)), self.frame.x_labels(self.ticks)
         return tag(
             "figure",
@@ -76,14 +82,21 @@ class FilterCharts:
         }
         return {key: chart for key, chart in charts.items() if chart}
 
-    def thumbnail(self, name: str, key: str) -> Html | None:
-        """The ``clean-bed`` or ``turbidity`` chart, with no axes and less detail."""
-        chart = self._clean_bed(name) if key == "clean-bed" else self._turbidity(name)
-        if not chart:
-            return None
-        hidden = "dots" if key == "clean-bed" else "goal"
-        lines = {style: d for style, d in chart.paths.items() if style != hidden}
-        return panel("thumbnail", stretched(**lines))
+    def thumbnail(self, name: str, topic: str) -> Html | None:
+        """The evidence on a topic of ailments, with no axes."""
+        if topic == "drift":
+            paths = self._drift(name)
+        else:
+            chart = self._turbidity(name) if topic == "turbidity" else self._clean_bed(name)
+            paths = {k: d for k, d in chart.paths.items() if k not in _DETAIL} if chart else {}
+        return panel("thumbnail", stretched(**paths)) if any(paths.values()) else None
+
+    def _drift(self, name: str) -> dict[str, str]:
+        if not (rows := self._beds.get(name)):
+            return {}
+        curves = {"trend": rows["expected"], "fit": rows["smooth"]}
+        frame = Frame(0.0, self._period.length, *value_range(*curves.values(), steady=_STEADY))
+        return {k: frame.line(rows["x"], y, most=_SMOOTH_POINTS) for k, y in curves.items()}
 
     def _overlaid(self, name: str) -> Chart | None:
         outlines = [each for each in self._outlines.get(name, []) if len(each.hours) > 1]
@@ -98,8 +111,9 @@ class FilterCharts:
             line = frame.line(each.hours, each.headloss)
             paths["latest" if each is outlines[-1] else style] += f"M0 0{line}"
         ticks = value_ticks(0.0, longest * factor, 6)
+        which = f"{len(outlines)} cycles" if len(outlines) > 1 else "cycle"
         return Chart(
-            words.titled(f"The latest {len(outlines)} cycles, by time in service", self._unit),
+            words.titled(f"Headloss in the latest {which}", self._unit),
             frame,
             paths,
             {"latest": "The latest", "earlier": "Earlier", "flagged": "Flagged"},
@@ -131,22 +145,31 @@ class FilterCharts:
     def _turbidity(self, name: str) -> Chart | None:
         if not (rows := self._days.get(name)) or not np.isfinite(rows["turbidity_max"]).any():
             return None
-        settings, x, peaks = self._data.condition.settings, rows["x"], rows["turbidity_max"]
+        settings, x = self._data.condition.settings, rows["x"]
         goal, limit = settings.turbidity_goal, settings.turbidity_limit
-        frame = Frame(0.0, self._period.length, 0.0, 1.1 * max(limit, np.nanmax(peaks)))
+        # By ratios, or one turbid day would flatten all the others against the axis.
+        usual, peaks, lines = (
+            np.log10(np.maximum(values, _TURBIDITY_TICKS[0]))
+            for values in (rows["turbidity_95"], rows["turbidity_max"], [goal, limit])
+        )
+        frame = Frame(0.0, self._period.length, *value_range(usual, peaks, lines, lines - 0.5))
+        over = peaks > lines[1]
         paths = {
-            "goal": frame.level(goal),
-            "limit": frame.level(limit),
-            "dots": frame.dots(x, peaks),
-            "fit": frame.line(x, rows["turbidity_95"]),
+            "goal": frame.level(lines[0]),
+            "limit": frame.level(lines[1]),
+            "dots": frame.dots(x[~over], peaks[~over]),
+            "fit": frame.line(x, usual),
+            "over": frame.dots(x[over], peaks[over]),
         }
+        levels = [(float(np.log10(each)), f"{each:g}") for each in _TURBIDITY_TICKS]
+        levels = [level for level in levels if frame.bottom <= level[0] <= frame.top]
         meanings = {
             "fit": "A day's 95th percentile",
             "dots": "Its highest",
             "goal": f"Goal {goal:g}",
             "limit": f"Limit {limit:g}",
         }
-        return Chart("Turbidity in service (NTU)", frame, paths, meanings, self._ticks)
+        return Chart("Turbidity in service (NTU)", frame, paths, meanings, self._ticks, levels)
 
     def _length(self, name: str) -> Chart | None:
         if not (rows := self._whole.get(name)):
@@ -155,7 +178,7 @@ class FilterCharts:
         frame = Frame(0.0, self._period.length, 0.0, 1.1 * factor * rows["service_hours"].max())
         paths = {"dots": frame.dots(rows["x"], rows["service_hours"] * factor)}
         title = words.titled("Time in service between backwashes", time_unit)
-        return Chart(title, frame, paths, {"dots": "A cycle"}, self._ticks)
+        return Chart(title, frame, paths, {}, self._ticks)
 
     def _bed_title(self, *, cycles: bool) -> str:
         terms = [

@@ -84,7 +84,10 @@ class Picture:
 
 
 def describe(trace: Trace, events: Sequence[Any], units: Units, labels: int) -> Picture:
-    """The picture of a cycle and its rows of EVENTS, for a width that holds so many ``labels``."""
+    """The picture of a cycle, for a width that holds so many ``labels``.
+
+    ``events`` are its rows of ``Ranking.events``, the worst first.
+    """
     ends = [words.with_unit(words.number(trace.headloss[i]), units.headloss) for i in (0, -1)]
     return Picture(
         seconds=trace.seconds,
@@ -173,11 +176,10 @@ def _stretches(seconds: Floats) -> Ints:
 
 
 def _marks(trace: Trace, events: Sequence[Any], unit: str, room: float) -> list[Mark]:
-    """The largest events. Their labels keep ``room``, a share of the axis, apart."""
+    """The first few events. Their labels keep ``room``, a share of the axis, apart."""
     placed: list[Mark] = []
     least = room * float(trace.seconds[-1])
     drawn = [event for event in events if event.kind not in ("", "sawtooth")]
-    drawn.sort(key=lambda event: (event.kind == "slope", -abs(event.size)))
     for event in drawn[:_MOST_MARKS]:
         start = _event_seconds(trace, event.time)
         recovered = event.recovery == event.recovery  # NaT differs from itself.

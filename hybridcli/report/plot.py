@@ -1,6 +1,7 @@
 """One cycle as a PNG or SVG picture, for ``headloss show``."""
 
 import warnings
+from collections.abc import Sequence
 from io import BytesIO
 from pathlib import Path
 from textwrap import wrap
@@ -8,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 from unicodedata import category
 
 import numpy as np
-import pandas as pd
 
 from hybridcli.arrays import Floats
 from hybridcli.detection.records import Trace
@@ -53,20 +53,19 @@ _STYLE = {
 
 
 def plot_cycle(
-    trace: Trace, events: pd.DataFrame, title: str, subtitle: str, units: Units, path: Path
+    trace: Trace, events: Sequence[Any], title: str, subtitle: str, units: Units, path: Path
 ) -> None:
-    """Draw a cycle with its rows of EVENTS. The suffix of ``path`` chooses the format."""
+    """Draw a cycle with its ranked events. The suffix of ``path`` chooses the format."""
     kind = path.suffix.lower().removeprefix(".")
     if kind not in ("png", "svg"):
         raise SettingError(f"Cannot plot to {path}: give a name that ends in .png or .svg.")
     from matplotlib import style
 
-    rows = list(events.rename(columns={"end": "recovery"}).itertuples())
     content = BytesIO()
     # From the defaults, since a user's own settings could send the text through TeX.
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = _figure(describe(trace, rows, units, _LABELS))
+        figure = _figure(describe(trace, events, units, _LABELS))
         _head(figure, title, subtitle)
         figure.savefig(content, format=kind, dpi=130, metadata={"Date": None})
     try:

@@ -76,7 +76,7 @@ def rank(verdicts: pd.DataFrame, events: pd.DataFrame) -> Ranking:
         time=table["time"].fillna(table["start"]),
         text=table["text"].fillna(table["reason"]),
         weight=size.fillna(stand_in).fillna(0.0),
-        stake=pd.Index(CONSEQUENCE).get_indexer(table["looks_like"]),
+        stake=pd.Categorical(table["looks_like"], CONSEQUENCE).codes,
         group=table["incident"].where(table["incident"] != "", table["cycle_id"]),
     )
     # An event of no clear cause beside one that has a cause is taken for part of that.

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from hybridcli.alerts.text import printable as printable
 from hybridcli.alerts.wording import archive_name
 from hybridcli.detection.wording import counted
 from hybridcli.diagnosis.names import PHRASES

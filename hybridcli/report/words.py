@@ -1,6 +1,7 @@
 """Numbers, dates and events in an operator's words, the same in every locale."""
 
 import math
+import re
 from datetime import datetime
 from typing import Any
 
@@ -66,7 +67,7 @@ def diagnosis(flag: Any) -> str:
     """The suggestion as a sentence to follow a verdict's reason, which may be of another event."""
     if flag.reason.startswith(flag.text):
         return f"It {suggestion(flag)}."
-    return f"The event at {time_of_day(flag.time, False)} {suggestion(flag)}."
+    return f"The event of {near_moment(flag.time)} {suggestion(flag)}."
 
 
 def time_unit(hours: float) -> tuple[float, str]:
@@ -86,6 +87,11 @@ def time_of_day(time: datetime, seconds: bool) -> str:
 
 def moment(time: datetime, seconds: bool) -> str:
     return f"{day(time)}, {time_of_day(time, seconds)}"
+
+
+def spoken_dates(text: str) -> str:
+    """A sentence of ours, with its ISO dates as the page writes them."""
+    return re.sub(r"\d{4}-\d\d-\d\d", lambda date: day(datetime.fromisoformat(date[0])), text)
 
 
 def near_moment(time: datetime) -> str:

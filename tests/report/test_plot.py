@@ -8,9 +8,10 @@ import pytest
 from hybridcli.errors import HeadlossError, SettingError
 from hybridcli.report.picture import Units
 from hybridcli.report.plot import plot_cycle
-from tests.report.made_up import make_cycles, make_events, make_trace, paused
+from tests.report.made_up import make_cycles, make_data, make_events, make_trace, paused
 
-EVENTS = make_events(make_cycles(["F1"], 1), {0: 0.2})
+CYCLES = make_cycles(["F1"], 1)
+EVENTS = list(make_data(CYCLES, make_events(CYCLES, {0: 0.2})).ranking.events.itertuples())
 
 
 def texts(tmp_path, trace, events=EVENTS, title="F1", unit="ft"):

@@ -7,12 +7,26 @@ from typing import Any
 import pandas as pd
 
 from hybridcli.detection.wording import counted, span
+from hybridcli.health.crowding import DueTogether
 from hybridcli.report import words
 from hybridcli.report.filter_charts import FilterCharts
-from hybridcli.report.markup import Content, Html, aside, join, link, name, section, table, tag
+from hybridcli.report.markup import (
+    Content,
+    Html,
+    aside,
+    join,
+    link,
+    name,
+    names,
+    section,
+    table,
+    tag,
+)
 from hybridcli.report.view import View
 
 _MOST_HISTORY = 6
+_MOST_NAMES = 8
+_BRIEFLY = {"steady": "No clear change", "": "Too little data to tell"}
 _AILING = ("rising", "falling")
 
 
@@ -32,11 +46,11 @@ def filters(view: View, charts: FilterCharts) -> Html | None:
         aside(f"Left out: the {counted(left_out, 'filter')} least in need. See filters.csv.")
         if left_out
         else None,
-        [tag("p", group["text"], class_="due") for group in assessment.due_together],
+        [tag("p", due_together(group), class_="due") for group in assessment.due_together],
         tag("nav", tabs, class_="tabs", aria_label="Filters") if len(rows) > 1 else None,
         [_page(view, charts, row, history[row.filter]) for row in rows],
         join(
-            tag("h3", "What this archive cannot tell"),
+            tag("h3", "What more data would add"),
             tag("ul", [tag("li", note) for note in assessment.notes], class_="notes"),
         )
         if assessment.notes
@@ -44,12 +58,17 @@ def filters(view: View, charts: FilterCharts) -> Html | None:
     )
 
 
+def due_together(group: DueTogether) -> Content:
+    start = words.near_moment(datetime.fromisoformat(group["start"]))
+    return names(group["filters"], _MOST_NAMES), f" may fall due together, from about {start}."
+
+
 def _overview(view: View, charts: FilterCharts, rows: list[Any]) -> Html:
     flags = Counter(view.data.ranking.flags["filter"].tolist())
     columns: dict[str, list[Content]] = {
         "Filter": [link(view.pages[row.filter], name(row.filter)) for row in rows],
-        "Condition": [_condition(row) for row in rows],
-        "Clean bed": [charts.thumbnail(row.filter, "clean-bed") for row in rows],
+        "Condition": [_BRIEFLY.get(row.clean_bed_trend) or _condition(row) for row in rows],
+        "Clean bed": [charts.thumbnail(row.filter, "drift") for row in rows],
         "Turbidity, 95% (NTU)": [_turbidity(row, "") for row in rows],
         "Flags": [f"{flags[row.filter]:,}" for row in rows] if len(view.data.cycles) else [],
         "Next backwash": [_due(row) for row in rows],
@@ -59,7 +78,8 @@ def _overview(view: View, charts: FilterCharts, rows: list[Any]) -> Html:
 
 
 def _condition(row: Any) -> Html:
-    return tag("span", row.condition, class_="ailing" if row.clean_bed_trend in _AILING else None)
+    style = "ailing" if row.clean_bed_trend in _AILING else None
+    return tag("span", words.spoken_dates(row.condition), class_=style)
 
 
 def _due(row: Any) -> str | None:
@@ -91,7 +111,9 @@ def _page(view: View, charts: FilterCharts, row: Any, history: list[Content]) ->
 def _facts(view: View, row: Any) -> list[Html]:
     data = view.data
     facts: dict[str, Content] = {
-        "Clean bed now": _figure(row.clean_bed_normalised, data.units.headloss),
+        "Clean bed" if row.measure == "clean_bed" else "Headloss": _figure(
+            row.clean_bed_normalised, data.units.headloss
+        ),
         "Usual cycle": None if pd.isna(row.service_hours) else span(3600 * row.service_hours),
         "Unit filter run volume": _figure(row.ufrv, data.condition.ufrv_unit),
         "Turbidity, 95%": _turbidity(row, "NTU"),
@@ -106,7 +128,8 @@ def _history(view: View) -> dict[str, list[Content]]:
     """Each filter's latest flags and findings, the latest first."""
     entries: dict[str, list[tuple[datetime, Any]]] = defaultdict(list)
     for finding in view.data.condition.assessment.findings:
-        entries[finding["filter"]].append((datetime.fromisoformat(finding["time"]), finding))
+        if finding["kind"] not in _AILING:  # That heads the page.
+            entries[finding["filter"]].append((datetime.fromisoformat(finding["time"]), finding))
     for flag in view.listed:
         entries[flag.filter].append((flag.time, flag))
     history: dict[str, list[Content]] = {}

@@ -1,5 +1,6 @@
 """The flagged cycles, each with its reason and its plot."""
 
+from datetime import timedelta
 from typing import Any
 
 from hybridcli.detection.wording import amount, span
@@ -85,11 +86,11 @@ def _badges(view: View, flag: Any, false_alarms: set[str]) -> list[str]:
 
 
 def _sizes(view: View, events: list[Any]) -> list[Html]:
-    """The largest events in the order of time, each with its interval where it has one."""
+    """The worst events in the order of time, each with its interval where it has one."""
     largest = [event for event in events[:_MOST_SIZES] if event.kind]
     lines = [_size(view, event) for event in sorted(largest, key=lambda event: event.time)]
     if len(events) > _MOST_SIZES:
-        lines.append("Smaller events are in events.csv.")
+        lines.append("Other events are in events.csv.")
     return [tag("li", line) for line in lines]
 
 
@@ -98,6 +99,8 @@ def _size(view: View, event: Any) -> Content:
     size = words.event_size(event.kind, event.size, view.data.units.headloss)
     interval = f" (likely {words.signed(event.size_low)} to {words.signed(event.size_high)})"
     time = words.time_of_day(event.time, view.seconds)
+    if event.end - event.start > timedelta(days=1):
+        time = words.near_moment(event.time)
     return f"{time} {what} ", tag("b", size), interval if event.size_low < event.size_high else None
 
 

@@ -11,6 +11,7 @@ from hybridcli.report.cycle_chart import thumbnail
 from hybridcli.report.filter_charts import FilterCharts
 from hybridcli.report.markup import Content, Html, aside, join, link, name, tag
 from hybridcli.report.ranking import WORST_INCIDENTS
+from hybridcli.report.sections.filters import due_together
 from hybridcli.report.view import View
 
 _MOST_ITEMS = 6
@@ -92,7 +93,7 @@ def _thumbnail(view: View, charts: FilterCharts, item: Item) -> Html | None:
     if item.cycle_id:
         picture = view.pictures.get(item.cycle_id)
         return thumbnail(picture) if picture else None
-    return charts.thumbnail(item.filter, AILMENTS[item.kind].chart)
+    return charts.thumbnail(item.filter, AILMENTS[item.kind].topic)
 
 
 def _more(items: list[Item]) -> Html | None:
@@ -124,7 +125,7 @@ def _next_backwash(view: View) -> Content:
         return None
     first = due.iloc[0]
     soonest = (name(first["filter"]), f", about {words.near_moment(first['next_backwash'])}")
-    together = [f" {group['text']}" for group in assessment.due_together[:1]]
+    together = [(" ", due_together(group)) for group in assessment.due_together[:1]]
     return link("filters", soonest), ".", together
 
 
