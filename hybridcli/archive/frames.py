@@ -1,6 +1,6 @@
 """A user's pandas table -> the readings of each filter, by the same rules as a file."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import PurePath
 
@@ -8,13 +8,9 @@ import pandas as pd
 import pyarrow as pa
 
 from hybridcli.archive.containers.table import Batch, Sheet
-from hybridcli.archive.files import natural
-from hybridcli.archive.language.names import identity
-from hybridcli.archive.merging.conversion import in_one_unit
-from hybridcli.archive.merging.merge import Origin, readings_table
-from hybridcli.archive.merging.rows import Rows
 from hybridcli.archive.settings import ReadSettings
-from hybridcli.archive.storage.parsing import as_rows, dates_of
+from hybridcli.archive.storage.memory import catalogue_of
+from hybridcli.archive.storage.parsing import dates_of
 from hybridcli.archive.tables.extract import Extraction
 from hybridcli.archive.tables.header import find_table
 from hybridcli.archive.tables.learned import Learned
@@ -40,30 +36,13 @@ def tidy(frame: pd.DataFrame, settings: ReadSettings | None = None) -> dict[str,
 
 
 def _tables(context: Context) -> dict[str, pd.DataFrame]:
-    extraction, learned = Extraction(context), context.learned
+    extraction = Extraction(context)
     check_matched([extraction.unmatched()])
-    pieces: dict[tuple[str, str], list[tuple[str, Rows]]] = defaultdict(list)
-    names: dict[str, str] = {}
-    for piece in extraction.pieces():
-        name, quantity, unit, _ = piece.channel
-        pieces[identity(name), quantity].append((unit, as_rows(piece, 0)))
-        if quantity == "headloss" and len(piece.values):
-            names.setdefault(identity(name), name)
-    if not names:
+    catalogue = catalogue_of(extraction)
+    if not catalogue.filters:
         raise HeadlossError(f"{_LABEL} has no usable headloss reading. Check headloss_column.")
-    check_paired(context.settings, {quantity for _, quantity in pieces}.__contains__)
-    learned.fill_units(extraction.counts)
-    origins = [Origin(_LABEL, extraction.first, extraction.last)]
-    tables = {}
-    for name in sorted(names.values(), key=natural):
-        rows = {
-            quantity: in_one_unit(pieces[identity(name), quantity], unit, quantity, origins)
-            for quantity, unit in learned.units().items()
-        }
-        tables[name] = readings_table(
-            rows.pop("headloss"), rows, origins, context.settings.timezone
-        )
-    return tables
+    check_paired(context.settings, catalogue.has)
+    return {name: catalogue.readings(name) for name in catalogue.filters}
 
 
 def _sheet(frame: pd.DataFrame) -> Sheet:

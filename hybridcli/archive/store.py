@@ -2,66 +2,62 @@
 
 import os
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from typing import Any
 
 from hybridcli.archive.containers.kinds import reading
 from hybridcli.archive.files import names_file, root_of, survey
+from hybridcli.archive.quantities import Channel
 from hybridcli.archive.settings import ReadSettings
 from hybridcli.archive.storage.catalogue import Catalogue
-from hybridcli.archive.storage.ledger import Ledger, Record, digest
-from hybridcli.archive.storage.moves import reconcile
-from hybridcli.archive.storage.packs import Pack, compact, writing
-from hybridcli.archive.storage.parsing import Parser
-from hybridcli.archive.storage.remarks import archive_notes, in_words
-from hybridcli.archive.storage.reopen import open_packs
+from hybridcli.archive.storage.compaction import compact
+from hybridcli.archive.storage.contents import Tables
+from hybridcli.archive.storage.endings import ending_notes
+from hybridcli.archive.storage.history import choose_readings, drop_repeats
+from hybridcli.archive.storage.ledger import Ledger, Record
+from hybridcli.archive.storage.packs import Pack, writing
+from hybridcli.archive.storage.parsing import Parser, unread
+from hybridcli.archive.storage.remarks import file_notes, filter_notes, forgotten_notes, in_words
+from hybridcli.archive.storage.reopen import decide_channels, open_ledger, open_packs, short_name
+from hybridcli.archive.storage.scope import Scope
 from hybridcli.archive.tables.extract import Extraction
 from hybridcli.archive.tables.named import check_matched, check_paired
 from hybridcli.errors import HeadlossError
 from hybridcli.notes import Note
 
-if TYPE_CHECKING:
-    import pandas as pd
 
+class Archive(Catalogue):
+    """A catalogue as one run leaves it."""
 
-@dataclass(frozen=True)
-class Archive:
-    filters: tuple[str, ...]
-    unit: str
-    flow_unit: str
-    dayfirst: bool | None
-    """The order of the archive's dates, where that was in question."""
-    notes: list[Note]
-    files_parsed: int
-    state: dict[str, Any]
-    """Plain JSON, to be given back as ``previous``."""
-    stored: set[str]
-    """The files in the store that ``state`` needs."""
-    _catalogue: Catalogue
-
-    def fingerprint(self, filter: str) -> str:
-        """Changes whenever the filter's readings may have."""
-        return self._catalogue.fingerprint(filter)
-
-    @property
-    def areas(self) -> dict[str, float]:
-        return {}
-
-    def mark(self, filter: str) -> Any:
-        return self.fingerprint(filter)
-
-    def changed_since(self, filter: str, mark: Any) -> np.datetime64 | None:
-        return None if mark == self.mark(filter) else np.datetime64("1678-01-01", "us")
-
-    def readings(self, filter: str, since: np.datetime64 | None = None) -> "pd.DataFrame":
-        return self._catalogue.readings(filter, since)
-
-    def turbidity(self, filter: str, since: np.datetime64 | None = None) -> "pd.DataFrame | None":
-        return self._catalogue.turbidity(filter, since)
+    def __init__(
+        self,
+        ledger: Ledger,
+        packs: list[Pack],
+        settings: ReadSettings,
+        store: Path,
+        label: Callable[[str], str] = short_name,
+    ) -> None:
+        choose_readings(ledger)
+        packs = compact(packs, ledger.part_ids(), store)
+        tables = Tables(ledger.ranked(), cache(label))
+        self.inventory = decide_channels(ledger, tables, packs, settings)
+        super().__init__(ledger, tables, packs, settings.timezone)
+        ledger.packs = [pack.path.name for pack in packs]
+        ledger.findings = {name: vars(found) for name, found in self.findings.items()}
+        self.state = ledger.state()
+        """Plain JSON, to be given back as ``previous``."""
+        self.stored = set(ledger.packs)
+        """The files in the store that ``state`` needs."""
+        self.dayfirst = {"dmy": True, "mdy": False}.get(ledger.learned.order or "")
+        """The order of the archive's dates, where that was in question."""
+        self.files_parsed = 0
+        self.notes = [
+            *self.inventory.notes,
+            *filter_notes(self, [Channel(*one) for _, *own in ledger.served for one in own]),
+            *ending_notes(self),
+            *forgotten_notes(ledger),
+        ]
 
 
 def open_archive(
@@ -80,84 +76,66 @@ def open_archive(
     """
     sources = [os.fspath(source) for source in sources]
     paths, passed = survey(sources, [*exclude, store], settings.ignore)
-    roots = list(dict.fromkeys(map(root_of, sources)))
-    label = partial(_label, roots)
-    ledger = Ledger.from_state(previous)
+    label = partial(_label, list(dict.fromkeys(map(root_of, sources))))
+    ledger = open_ledger(previous)
     ledger.adopt(settings)
     with reading(", ".join(sources[:3])):
-        reconcile(ledger.files, paths, sources)
-    packs = _open_packs(ledger, store, paths)
-    fresh = {path: label(path) for path in paths if _needs_parsing(ledger, path)}
-    with writing(store) as writer:
-        Parser(settings, ledger, writer, fresh, progress, observe).parse_all()
-        packs = compact(packs + writer.finish(), ledger.ends(), store)
-        catalogue = Catalogue(ledger, packs, settings.timezone, label)
-        _examine(catalogue, ledger)
-    ledger.packs = [pack.path.name for pack in packs]
-    filters = tuple(name for name in catalogue.filters if ledger.merges[name]["readings"])
-    records = [ledger.files[str(path)] for path in paths]
-    # A file that has left the archive may be the only one with a filter that was named.
-    check_matched([r.unmatched for r in ledger.files.values() if r.parts])
-    # A folder may be between exports, but files that are named outright must have readings.
-    barren = all(part.until for record in records for part in record.parts)
-    if not filters or (barren and all(map(names_file, sources))):
-        raise _nothing(sources, records, [label(path) for path in passed])
-    check_paired(settings, catalogue.has)
-    learned = ledger.learned
-    return Archive(
-        filters=filters,
-        unit=learned.unit,
-        flow_unit=learned.flow_unit if catalogue.has("flow") else "",
-        dayfirst={"dmy": True, "mdy": False}.get(learned.order or ""),
-        notes=list(archive_notes(records, ledger.merges, list(map(label, passed)), learned.unit)),
-        files_parsed=len(fresh),
-        state=ledger.state(),
-        stored=set(ledger.packs),
-        _catalogue=catalogue,
-    )
+        elsewhere = Scope(sources, paths, settings.ignore).apply(ledger)
+    packs = _open_packs(ledger, previous, store, paths) if previous else []
+    fresh = {path: label(path) for path in unread(ledger, paths)}
+    with writing(store) as parsed, writing(store) as left:
+        Parser(settings, ledger, parsed, fresh, progress, observe).parse_all()
+        packs += parsed.finish()
+        drop_repeats(ledger, fresh, packs, left)
+        # A file that has left the archive may be the only one with a filter that was named.
+        check_matched([record.unmatched for record in ledger.ranked()])
+        archive = Archive(ledger, packs + left.finish(), settings, store, label)
+        latest, others = ledger.latest(), list(map(label, passed))
+        records = [latest[name] for name in map(str, paths) if name in latest]
+        # A folder may be between exports, but files that are named outright must have readings.
+        barren = records and not any(record.parts for record in records)
+        if not archive.filters or (barren and all(map(names_file, sources))):
+            raise _nothing(sources, records, others)
+        check_paired(settings, archive.has)
+    archive.files_parsed = len(fresh)
+    archive.notes[:0] = file_notes(records, archive, others)
+    if elsewhere:
+        text = (
+            f"The results folder also holds readings from {elsewhere}, which are kept but left out "
+            "of these results. For another plant, give another results folder with -o."
+        )
+        archive.notes.append(Note("elsewhere", text, warning=True))
+    return archive
 
 
-def _label(roots: Sequence[Path], path: Path) -> str:
+def kept_archive(state: dict[str, Any], settings: ReadSettings, store: Path) -> Archive:
+    """The archive of the run that gave ``state``, from the store alone."""
+    ledger = open_ledger(state)
+    ledger.adopt(settings)
+    return Archive(ledger, open_packs(state, store), settings, store)
+
+
+def _label(roots: Sequence[Path], file: Path | str) -> str:
     """A file's name for messages: its path below the archive's folder."""
-    name = path.name if len(roots) < 2 else f"{path.parent.name}/{path.name}"
-    if len(roots) == 1 and path.is_relative_to(roots[0]):
-        name = path.relative_to(roots[0]).as_posix()
+    path = Path(file)
+    if len(roots) != 1:
+        return short_name(str(path))
+    name = path.relative_to(roots[0]).as_posix() if path.is_relative_to(roots[0]) else path.name
     return name.encode(errors="replace").decode()
 
 
-def _open_packs(ledger: Ledger, store: Path, paths: Sequence[Path]) -> list[Pack]:
+def _open_packs(
+    ledger: Ledger, state: dict[str, Any], store: Path, paths: Sequence[Path]
+) -> list[Pack]:
     """If a pack is lost, its files are parsed again, provided that they are all still there."""
     try:
-        return open_packs(ledger, store)
+        return open_packs(state, store)
     except HeadlossError:
-        history = any(part.until for _, part in ledger.ranked())
-        if history or ledger.files.keys() - set(map(str, paths)):
+        held = [record.path for record in ledger.records if record.parts and not record.spare]
+        if len(set(held)) < len(held) or set(held) - set(map(str, paths)):
             raise
-        ledger.files.clear()
+        ledger.records.clear()
         return []
-
-
-def _needs_parsing(ledger: Ledger, path: Path) -> bool:
-    record = ledger.files.get(str(path))
-    if record is None or record.settings != ledger.settings:
-        return True
-    with reading(str(path)):
-        status = path.stat()
-        if status.st_size != record.size:
-            return True
-        if status.st_mtime_ns != record.mtime and digest(path, record.size) != record.digest:
-            return True
-    record.mtime = status.st_mtime_ns  # It was only copied or touched.
-    return False
-
-
-def _examine(catalogue: Catalogue, ledger: Ledger) -> None:
-    known, ledger.merges = ledger.merges, {}
-    for name in catalogue.filters:
-        fingerprint = catalogue.fingerprint(name)
-        if known.get(name, {}).get("fingerprint") != fingerprint:
-            known[name] = {"fingerprint": fingerprint, **catalogue.examine(name)}
-        ledger.merges[name] = known[name]
 
 
 def _nothing(
@@ -165,7 +143,7 @@ def _nothing(
 ) -> HeadlossError:
     where = ", ".join(sources[:3]) or "The archive"
     for record in records:
-        if not all(part.until for part in record.parts):
+        if record.parts:
             why = f": dropped {in_words(record.dropped)}" if record.dropped else ""
             return HeadlossError(
                 f"{where}: no usable headloss reading{why}. Check --headloss-column, and that its "

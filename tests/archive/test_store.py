@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from hybridcli.archive.containers import delimited
 from hybridcli.archive.settings import ReadSettings
-from hybridcli.archive.storage import packs
+from hybridcli.archive.storage import compaction, packs
 from hybridcli.archive.store import open_archive
 from hybridcli.errors import HeadlossError
 from tests.archive.helpers import Result, Runs, assert_holds, assert_same, long, plant, read, write
@@ -122,7 +122,7 @@ def test_a_rolling_export_keeps_what_rolled_out(runs, tmp_path):
         archive = runs.open(path)
     assert_holds(Result(archive), PLANT)
     assert not archive.notes
-    assert len(archive.stored) <= packs.MOST_PACKS
+    assert len(archive.stored) <= compaction.MOST_PACKS
     write(path, "")  # Caught just as the historian starts to write it.
     with pytest.raises(HeadlossError, match="empty"):
         runs.open(path)

@@ -1,5 +1,6 @@
 """The archive's own clock -> true time, with the changes of spring and autumn undone."""
 
+from collections.abc import Collection, Sequence
 from datetime import UTC, date, datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
@@ -12,13 +13,15 @@ from hybridcli.archive.values.ticks import DAY, HOUR, MINUTE, NONE, SECOND, show
 from hybridcli.arrays import Ints
 from hybridcli.errors import HeadlossError
 
+MIXED = "some times have an offset from UTC and others none. Give --timezone."
+
 _EPOCH = date(1970, 1, 1)
 # (month, first possible day, hours at which the skipped or repeated hour begins), on a Sunday
 _FORWARD = ((3, 8, (2,)), (3, 25, (1, 2, 3)), (4, 1, (2,)), (9, 24, (2,)), (10, 1, (2,)))
 _BACK = ((11, 1, (1,)), (10, 25, (1, 2, 3)), (4, 1, (2,)))
 
 
-class Change(NamedTuple):
+class ClockChange(NamedTuple):
     start: int
     """The clock time at which the skipped or repeated stretch begins."""
     jump: int
@@ -34,7 +37,7 @@ class Clock(NamedTuple):
 
     lead: int
     """On UTC, before the first change; 0 if the zone is unknown."""
-    changes: list[Change]
+    changes: list[ClockChange]
     zone: str | None
 
 
@@ -49,7 +52,7 @@ def learn_clock(rows: Rows, zone: str | None) -> Clock:
     if not len(naive):
         return Clock(0, [], None)
     if len(naive) < len(rows.clock):
-        raise HeadlossError("some times have an offset from UTC and others none. Give --timezone.")
+        raise HeadlossError(MIXED)
     if (np.diff(rows.clock) > 0).all():
         return Clock(0, _skipped_hours(rows.clock), None)
     return Clock(0, sorted(_skipped_hours(np.unique(rows.clock)) + _repeated_hours(rows)), None)
@@ -82,6 +85,33 @@ def true_times(rows: Rows, clock: Clock) -> tuple[Ints, Ints]:
     )
 
 
+def plant_clock(rows: Rows, zone: str | None) -> Ints:
+    """Each row's time on the plant's clock."""
+    if zone and (rows.offset != NONE).any():
+        return true_times(rows, learn_clock(rows, zone))[1]
+    return rows.clock
+
+
+def unskipped_hours(clock: Ints) -> list[int]:
+    """The hours that clocks skip in spring somewhere, and that these sorted stamps do not."""
+    hours = np.array(_usual_hours(_FORWARD, clock) if len(clock) else [], np.int64)
+    return hours[np.searchsorted(clock, hours) < np.searchsorted(clock, hours + HOUR)].tolist()
+
+
+def shared_changes(
+    own: Sequence[ClockChange], unskipped: Collection[int], others: Collection[ClockChange]
+) -> list[ClockChange]:
+    """A filter's changes with those that others saw, so that all keep one true time.
+
+    It may have been out of service that night, or not yet built. But if it has readings in an
+    hour that the others skip, it has a clock of its own.
+    """
+    if any(change.jump > 0 and change.start in unskipped for change in others):
+        return list(own)
+    by_day = {(c.start + DAY // 2) // DAY: c for c in (*sorted(others), *own)}
+    return sorted(by_day.values())
+
+
 def _day(year: int, month: int, day: int) -> int:
     return (date(year, month, day) - _EPOCH).days * DAY
 
@@ -100,14 +130,14 @@ def _lead(zone: str, instant: int) -> int:
 
 
 @lru_cache(maxsize=1024)
-def _zone_changes(zone: str, year: int) -> list[Change]:
+def _zone_changes(zone: str, year: int) -> list[ClockChange]:
     changes = []
     for day in range(_day(year, 1, 1), _day(year + 1, 1, 1), DAY):
         before, after = _lead(zone, day), _lead(zone, day + DAY)
         if before != after:
             moments = range(day, day + DAY + 1, 15 * MINUTE)
             instant = next(moment for moment in moments if _lead(zone, moment) != before)
-            changes.append(Change(instant + min(before, after), after - before))
+            changes.append(ClockChange(instant + min(before, after), after - before))
     return changes
 
 
@@ -121,7 +151,7 @@ def _usual_hours(rules: tuple[tuple[int, int, tuple[int, ...]], ...], clock: Int
     ]
 
 
-def _skipped_hours(clock: Ints) -> list[Change]:
+def _skipped_hours(clock: Ints) -> list[ClockChange]:
     """Gaps that are one hour longer than those before them, just when clocks go forward."""
     found = {}
     for start in _usual_hours(_FORWARD, clock):
@@ -129,11 +159,11 @@ def _skipped_hours(clock: Ints) -> list[Change]:
         if 2 <= at < len(clock) and clock[at] >= start + HOUR:
             gap, usual = clock[at] - clock[at - 1], np.diff(clock[max(at - 30, 0) : at])
             if gap > 1.2 * np.median(usual) and gap - HOUR <= min(2 * usual.max(), HOUR):
-                found[at] = Change(start, HOUR)
+                found[at] = ClockChange(start, HOUR)
     return list(found.values())
 
 
-def _repeated_hours(rows: Rows) -> list[Change]:
+def _repeated_hours(rows: Rows) -> list[ClockChange]:
     """Night hours that the readings pass through twice, unlike the hours on either side."""
     order = np.argsort(rows.clock, kind="stable")
     clock, values = rows.clock[order], rows.values[order]
@@ -161,7 +191,7 @@ def _repeated_hours(rows: Rows) -> list[Change]:
         else:
             repeated = beside == 0 and doubled > 0.9 and high - low >= 6 and (split or turns)
         if repeated:
-            found.append(Change(start, -HOUR))
+            found.append(ClockChange(start, -HOUR))
     return found
 
 
@@ -186,7 +216,7 @@ def _turn(clock: Ints) -> int:
     return int(against[0]) + 1 if len(against) == 1 else 0
 
 
-def _second_pass(rows: Rows, inside: Ints, change: Change) -> np.ndarray:
+def _second_pass(rows: Rows, inside: Ints, change: ClockChange) -> np.ndarray:
     """Which of the rows in a repeated hour were read after the clock went back."""
     second = np.zeros(len(inside), bool)
     for count, part in enumerate(np.unique(rows.part[inside])):
@@ -208,7 +238,7 @@ def _second_pass(rows: Rows, inside: Ints, change: Change) -> np.ndarray:
     return second
 
 
-def _by_continuity(rows: Rows, members: Ints, change: Change) -> np.ndarray:
+def _by_continuity(rows: Rows, members: Ints, change: ClockChange) -> np.ndarray:
     """For shuffled rows: of a stamp's two readings, the first follows on from the one before."""
     earlier = np.flatnonzero(rows.clock < change.start)
     last = rows.values[earlier[rows.clock[earlier].argmax()]] if len(earlier) else 0.0

@@ -1,13 +1,15 @@
-"""Parsed readings on disk, laid out so that one filter can be loaded alone.
+"""Parsed readings on disk, laid out so that the recent past of one filter can be loaded alone.
 
-A pack is a Parquet file with the columns of :class:`Rows`. Each row group holds one channel, and
-the footer's ``index`` says which, and from which tables. One pack holds all that one run parsed,
-so thousands of daily files cost no more to load than one long file.
+A pack is a Parquet file with the columns of :class:`Rows`. Each row group holds a stretch of one
+channel, and the footer says which, from which tables and of what times. One pack holds all that
+one run parsed, so thousands of daily files cost no more to load than one long file.
 """
 
+import base64
 import json
 import os
 import secrets
+import zlib
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -18,12 +20,17 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from hybridcli.archive.merging.rows import Rows, join
-from hybridcli.archive.tables.roles import Channel
-from hybridcli.archive.values.ticks import NONE
+from hybridcli.archive.merging.rows import Rows, join, spacing_of
+from hybridcli.archive.quantities import Channel
+from hybridcli.arrays import Ints
 
 BUFFERED_ROWS = 1_500_000
-MOST_PACKS = 8
+GROUP_ROWS = 1 << 15
+"""Few enough to load for one new day, and enough that a long record loads in bulk."""
+
+ENTRY = np.dtype([(n, "<i8") for n in ("part", "count", "numbers", "first", "last", "spacing")])
+"""What a row group holds of one part: its rows, how many are not NaN, and their span. ``spacing``
+is that of the table, or 0 if unknown."""
 
 _SCHEMA = pa.schema(
     [
@@ -36,33 +43,37 @@ _SCHEMA = pa.schema(
 class Group(NamedTuple):
     at: int
     channel: Channel
-    counts: dict[int, int]
-    """Rows from each part."""
+    entries: np.ndarray
+
+    def spacings(self) -> dict[int, int]:
+        return dict(self.entries[["part", "spacing"]].tolist())
 
 
 class Pack:
     """A pack that has been written. Safe to read from several threads."""
 
+    outdated = False
+
     def __init__(self, path: Path) -> None:
         self.path = path
         with path.open("rb") as file:
             self._footer = pq.read_metadata(file)
-        self.groups = [
-            Group(at, Channel(*channel), dict(zip(parts, counts, strict=True)))
-            for at, (channel, parts, counts) in enumerate(
-                json.loads(self._footer.metadata[b"index"])
-            )
-        ]
+        self.groups = self._index(self._footer.metadata)
 
-    def read(self, groups: Sequence[Group]) -> Iterator[tuple[Channel, Rows]]:
+    def read(self, groups: Sequence[Group]) -> Iterator[Rows]:
         with self.path.open("rb") as file:
             reader = pq.ParquetFile(file, metadata=self._footer, pre_buffer=False)
             for group in groups:
                 table = reader.read_row_group(group.at, use_threads=False)
-                yield group.channel, Rows(*(column.to_numpy() for column in table.columns))
+                yield Rows(*(column.to_numpy() for column in table.columns))
 
-    def size(self, live: Mapping[int, object]) -> int:
-        return sum(n for group in self.groups for part, n in group.counts.items() if part in live)
+    def _index(self, footer: Mapping[bytes, bytes]) -> list[Group]:
+        entries = np.frombuffer(zlib.decompress(base64.b64decode(footer[b"entries"])), ENTRY)
+        groups, start = [], 0
+        for at, (channel, count) in enumerate(json.loads(footer[b"groups"])):
+            groups.append(Group(at, Channel(*channel), entries[start : start + count]))
+            start += count
+        return groups
 
 
 class PackWriter:
@@ -71,16 +82,24 @@ class PackWriter:
     def __init__(self, folder: Path) -> None:
         self.path = folder / f"r-{secrets.token_hex(8)}.parquet"
         self._held: dict[Channel, list[Rows]] = defaultdict(list)
+        self._spacings: dict[Channel, dict[int, int]] = defaultdict(dict)
         self._count = 0
-        self._index: list[object] = []
+        self._groups: list[Group] = []
         self._open: tuple[IO[bytes], pq.ParquetWriter] | None = None
 
-    def add(self, channel: Channel, rows: Rows) -> None:
-        if len(rows.clock):
-            self._held[channel].append(rows)
-            self._count += len(rows.clock) + 20  # Small pieces weigh more than their rows.
-            if self._count > BUFFERED_ROWS:
-                self._flush()
+    def add(self, channel: Channel, rows: Rows, spacings: Mapping[int, int] | None = None) -> None:
+        """Rows of one part, or else with the ``spacings`` of the tables that they came from."""
+        if not len(rows.clock):
+            return
+        known = self._spacings[channel]
+        if spacings is None:
+            spacings = {int(rows.part[0]): spacing_of(rows.clock)}
+        for part, spacing in spacings.items():
+            known[part] = min(known.get(part) or spacing, spacing or known.get(part, 0))
+        self._held[channel].append(rows)
+        self._count += len(rows.clock) + 20  # Small pieces weigh more than their rows.
+        if self._count > BUFFERED_ROWS:
+            self._flush()
 
     def finish(self) -> list[Pack]:
         """The pack, safely on disk; none if there were no rows."""
@@ -88,7 +107,13 @@ class PackWriter:
         if self._open is None:
             return []
         file, writer = self._open
-        writer.add_key_value_metadata({"index": json.dumps(self._index, separators=(",", ":"))})
+        entries = b"".join(group.entries.tobytes() for group in self._groups)
+        writer.add_key_value_metadata(
+            {
+                "groups": json.dumps([[g.channel, len(g.entries)] for g in self._groups]),
+                "entries": base64.b64encode(zlib.compress(entries, 1)).decode(),
+            }
+        )
         writer.close()
         file.flush()
         os.fsync(file.fileno())
@@ -103,37 +128,30 @@ class PackWriter:
             self.path.unlink(missing_ok=True)
 
     def _flush(self) -> None:
-        if self._held and self._open is None:
+        for channel, pieces in self._held.items():
+            held = join(pieces)
+            for start in range(0, len(held.clock), GROUP_ROWS):
+                rows = held.take(slice(start, start + GROUP_ROWS))
+                self._writer().write_table(pa.Table.from_arrays(list(rows), schema=_SCHEMA))
+                entries = entries_of(rows, self._spacings[channel])
+                self._groups.append(Group(len(self._groups), channel, entries))
+        self._held.clear()
+        self._spacings.clear()
+        self._count = 0
+
+    def _writer(self) -> pq.ParquetWriter:
+        if self._open is None:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             file = self.path.open("xb")
             deltas = dict.fromkeys(("part", "clock", "offset"), "DELTA_BINARY_PACKED")
-            self._open = (
-                file,
-                pq.ParquetWriter(
-                    file,
-                    _SCHEMA,
-                    use_dictionary=False,
-                    column_encoding=deltas,
-                    write_statistics=False,
-                ),
-            )
-        for channel, pieces in self._held.items():
-            rows = join(pieces)
-            table = pa.Table.from_arrays(list(rows), schema=_SCHEMA)
-            assert self._open is not None
-            self._open[1].write_table(table, row_group_size=len(table))
-            counts = np.bincount(rows.part - rows.part.min())
-            parts = np.flatnonzero(counts)
-            self._index.append(
-                [channel, (parts + rows.part.min()).tolist(), counts[parts].tolist()]
-            )
-        self._held.clear()
-        self._count = 0
+            options = {"use_dictionary": False, "write_statistics": False}
+            self._open = file, pq.ParquetWriter(file, _SCHEMA, column_encoding=deltas, **options)
+        return self._open[1]
 
 
 @contextmanager
 def writing(folder: Path) -> Iterator[PackWriter]:
-    """A writer that leaves no half-written pack behind when it fails."""
+    """A writer that leaves no pack behind when the work within it fails."""
     writer = PackWriter(folder)
     try:
         yield writer
@@ -142,43 +160,30 @@ def writing(folder: Path) -> Iterator[PackWriter]:
         raise
 
 
-def alive(rows: Rows, ends: Mapping[int, int]) -> Rows:
-    """The rows that come before the end of their part. A part with no end is gone."""
-    if not len(rows.part):
-        return rows
-    low = int(rows.part.min())
-    table = [ends.get(part, NONE) for part in range(low, int(rows.part.max()) + 1)]
-    keep = rows.clock < np.array(table, np.int64)[rows.part - low]
-    return rows if keep.all() else rows.take(keep)
+def entries_of(rows: Rows, spacings: Mapping[int, int]) -> np.ndarray:
+    starts = np.flatnonzero(np.diff(rows.part, prepend=-1))
+    entries = np.empty(len(starts), ENTRY)
+    entries["part"], entries["count"] = rows.part[starts], np.diff(starts, append=len(rows.part))
+    entries["numbers"] = np.add.reduceat(~np.isnan(rows.values), starts, dtype=np.int64)
+    entries["first"] = np.minimum.reduceat(rows.clock, starts)
+    entries["last"] = np.maximum.reduceat(rows.clock, starts)
+    entries["spacing"] = [spacings[part] for part in entries["part"].tolist()]
+    return entries
 
 
-def channels(packs: Sequence[Pack], ends: Mapping[int, int]) -> list[Channel]:
-    """The channels that have live readings, in the order in which they were first parsed."""
-    found = [
-        (min(live), group.channel)
-        for pack in packs
-        for group in pack.groups
-        if (live := group.counts.keys() & ends.keys())
-    ]
-    return [channel for _, channel in sorted(found, key=lambda entry: entry[0])]
+def groups_of(packs: Sequence[Pack], parts: Ints) -> Iterator[tuple[Pack, Group]]:
+    """The row groups that hold any of these parts, with the entries of those parts alone."""
+    wanted = np.zeros(parts.max(initial=0) + 2, bool)
+    wanted[parts] = True
+    for pack in packs:
+        for group in pack.groups:
+            held = wanted.take(group.entries["part"], mode="clip")
+            if held.any():
+                yield pack, group if held.all() else group._replace(entries=group.entries[held])
 
 
-def compact(packs: list[Pack], ends: Mapping[int, int], folder: Path) -> list[Pack]:
-    """Drop the packs that nothing needs, and merge the small ones when there are many.
-
-    A pack joins a merge only if it is not much larger than the rest, so that over the years each
-    reading is copied only a few times.
-    """
-    sizes = {pack: pack.size(ends) for pack in packs}
-    packs = [pack for pack in packs if sizes[pack]]
-    if len(packs) <= MOST_PACKS:
-        return packs
-    small: list[Pack] = []
-    for pack in sorted(packs, key=sizes.__getitem__):
-        if len(small) < 2 or sizes[pack] <= 2 * sum(sizes[other] for other in small):
-            small.append(pack)
-    with writing(folder) as writer:
-        for pack in small:
-            for channel, rows in pack.read(pack.groups):
-                writer.add(channel, alive(rows, ends))
-        return [pack for pack in packs if pack not in small] + writer.finish()
+def rows_of(pack: Pack, groups: Sequence[Group]) -> Iterator[Rows]:
+    """Each group's rows of the parts that its entries name."""
+    for group, rows in zip(groups, pack.read(groups), strict=True):
+        whole = group.entries["count"].sum() == len(rows.part)
+        yield rows if whole else rows.take(np.isin(rows.part, group.entries["part"]))

@@ -1,8 +1,8 @@
 """Parses the files that are new into a pack, settling on the way what they leave open."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +12,8 @@ from hybridcli.archive.containers.kinds import open_sheets, reading
 from hybridcli.archive.containers.table import NotReadings
 from hybridcli.archive.merging.rows import Rows
 from hybridcli.archive.settings import ReadSettings
-from hybridcli.archive.storage.ledger import Ledger, Part, Record, digest, short_hash
+from hybridcli.archive.storage.history import enter
+from hybridcli.archive.storage.ledger import Ledger, Part, Record, digest, digests, short_hash
 from hybridcli.archive.storage.packs import PackWriter
 from hybridcli.archive.tables.body import find_body
 from hybridcli.archive.tables.extract import Extraction, Readings, located
@@ -22,6 +23,35 @@ from hybridcli.archive.values import dates
 from hybridcli.archive.values.dates import AmbiguousDates
 from hybridcli.archive.values.ticks import DAY, NONE
 from hybridcli.archive.values.times import date_texts
+from hybridcli.version import code_digest
+
+
+def unread(ledger: Ledger, paths: Sequence[Path]) -> list[Path]:
+    """The files that are new, have changed, or were read by other code or with other settings."""
+    latest, last = ledger.latest(), {record.path: record for record in ledger.records}
+    found = []
+    for path in paths:
+        record = latest.get(str(path))
+        with reading(str(path)):
+            status = path.stat()
+            if forgotten := ledger.forgotten_files.get(str(path)):
+                if forgotten == [status.st_size, digest(path, status.st_size)]:
+                    continue
+                del ledger.forgotten_files[str(path)]
+            if (
+                record is None
+                or (record.reader, record.size) != (code_digest("archive"), status.st_size)
+                or (
+                    record.mtime != status.st_mtime_ns
+                    and digest(path, record.size) != record.digest
+                )
+            ):
+                found.append(path)
+                continue
+        record.mtime = status.st_mtime_ns  # It may have been copied or touched.
+        if record.digest != last[record.path].digest:  # An earlier version is back.
+            ledger.records = [*(other for other in ledger.records if other is not record), record]
+    return found
 
 
 @dataclass
@@ -34,12 +64,13 @@ class Parser:
     progress: Callable[[Path], None] | None = None
     observe: Callable[[Extraction], None] | None = None
     _last_resort: bool = False
+    _prefixes: dict[Path, dict[int, str]] = field(default_factory=dict)
 
     def parse_all(self) -> None:
         """A file in which no column is plainly headloss waits for what the others teach."""
         waiting, fresh = [], set(map(str, self.labels))
         good_codes: dict[Path, dict[str, str]] = {}
-        found = any(path not in fresh for path, _ in self.ledger.ranked())
+        found = any(record.path not in fresh for record in self.ledger.ranked())
         for path in self.labels:
             if self.progress:
                 self.progress(path)
@@ -70,18 +101,20 @@ class Parser:
             return self._read(path)
 
     def _enter(self, path: Path, record: Record) -> None:
-        if old := self.ledger.files.get(str(path)):
-            with reading(self.labels[path]):
-                record.succeed(old, contains=old.size > 0 and digest(path, old.size) == old.digest)
-        self.ledger.files[str(path)] = record
+        enter(self.ledger, record, self._prefixes.get(path, {}))
 
     def _read(self, path: Path) -> tuple[Record, bool]:
         """The file's record, and whether any of its tables was left undecided."""
         label, undecided = self.labels[path], False
         with reading(label):
             status = path.stat()  # First: whatever is appended meanwhile then shows next time.
-            content = digest(path, status.st_size)
-        record = Record(status.st_size, status.st_mtime_ns, content, self.ledger.settings)
+            size, name = status.st_size, str(path)
+            sizes = {
+                old.size for old in self.ledger.records if old.path == name and old.size < size
+            }
+            self._prefixes[path] = prefixes = digests(path, {*sizes, size})
+        settings, reader = self.ledger.settings, code_digest("archive")
+        record = Record(name, size, status.st_mtime_ns, prefixes[size], settings, reader)
         for context in self._tables(path, record):
             try:
                 with reading(context.table.label):
@@ -107,13 +140,13 @@ class Parser:
                         record.skipped[str(error)] = error.warning
 
     def _store(self, extraction: Extraction, record: Record) -> None:
-        part, learned = self.ledger.next_part, self.ledger.learned
-        self.ledger.next_part += 1
+        part, learned = self.ledger.new_part(), self.ledger.learned
         for piece in _guarded(extraction):
             self.writer.add(piece.channel, as_rows(piece, part))
         counts = {c.filter: n for c, n in extraction.counts.items() if c.quantity == "headloss"}
         tag = short_hash(
-            [record.digest, record.settings, learned.order, len(record.parts), list(counts)]
+            [record.digest, record.settings, record.reader, learned.order, len(record.parts)]
+            + sorted(extraction.counts.items())
         )
         lone = list(counts) == [extraction.context.place] if len(counts) == 1 else False
         lacking = extraction.unmatched()
@@ -124,9 +157,11 @@ class Parser:
         }
         if not counts and (lost := extraction.overruled()):
             record.skipped[lost] = True
-        record.parts.append(Part(part, tag, extraction.first, extraction.last, lone=lone))
+        record.parts.append(Part(part, tag, int(extraction.first), int(extraction.last), lone=lone))
         record.dropped = dict(Counter(record.dropped) + extraction.losses.dropped)
-        record.silent += [name for name, count in counts.items() if not count]
+        record.silent += [
+            list(channel) for channel, count in extraction.counts.items() if not count
+        ]
         record.remarks += [text for text in extraction.remarks() if text not in record.remarks]
         if self.observe:
             self.observe(extraction)
@@ -135,7 +170,9 @@ class Parser:
         """From the dates of all the files, or of as many as it takes."""
         texts: set[str] = set()
         named = {day for path in self.labels if (day := dates.day_in_name(path.name))}
-        named |= {part.last // DAY + 1 for _, part in self.ledger.ranked()}  # The day after.
+        named |= {
+            p.last // DAY + 1 for r in self.ledger.ranked() for p in r.parts
+        }  # The day after.
         for path in self.labels:
             for context in self._tables(path):
                 with reading(context.table.label), located(context.table.label):

@@ -1,0 +1,72 @@
+"""Finds headloss that is logged with its sign reversed, or in another unit from some day on."""
+
+import numpy as np
+
+from hybridcli.archive.tables.sawtooth import falls
+from hybridcli.archive.values.ticks import DAY
+from hybridcli.arrays import Floats, Ints
+
+REACH = 8
+"""The days on either side of a moment that decide whether the unit changed then."""
+LEAST_RATIO = 2.0
+"""Under the 2.3 of feet to psi, and over what a new backwash set point does."""
+_ALIKE = 1.25
+"""How closely the low, middle and high readings must agree on the ratio."""
+_LEVELS = (25, 50, 75, 95)
+_LAGS = (2, 16, 128)
+
+
+def trend(values: Floats) -> int:
+    """How many more readings lie above than below an earlier one, summed over a few lags."""
+    return sum(int(np.sign(values[lag:] - values[:-lag]).sum()) for lag in _LAGS)
+
+
+def is_reversed(count: float, total: float, magnitude: float, trend: float) -> bool:
+    """Whether readings are negative and mostly fall. With a mere offset they would still rise."""
+    return total < -0.8 * magnitude and trend < -3 * (len(_LAGS) * count) ** 0.5
+
+
+def rescalings(clock: Ints, values: Floats) -> list[tuple[int, float]]:
+    """The days from which whole cycles are some multiple of what they were, with that multiple.
+
+    A change of flow moves the clean bed, and a new set point the top. Only a unit scales them all.
+    """
+    if not len(clock):
+        return []
+    size, day = np.abs(values), np.maximum.accumulate(clock // DAY - clock[0] // DAY)
+    days = np.arange(day[-1] + 1)
+    edges = np.searchsorted(day, np.arange(-REACH, day[-1] + REACH + 2))
+    sums = np.append(0, np.cumsum(size))
+    # The day itself counts on neither side, since the change may come at any hour.
+    low, start, end, high = (edges[days + shift] for shift in (1, REACH, REACH + 1, 2 * REACH + 1))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        before = (sums[start] - sums[low]) / (start - low)
+        shifts = np.abs(np.log((sums[high] - sums[end]) / (high - end) / before))
+    found: dict[int, float] = {}
+    for at in np.flatnonzero(np.isfinite(shifts) & (shifts > 0.8 * np.log(LEAST_RATIO))).tolist():
+        if ratio := _common_ratio(size[low[at] : start[at]], size[end[at] : high[at]]):
+            near = slice(edges[at + REACH - 2], edges[at + REACH + 3])
+            found.setdefault(int(clock[near][_step(size[near], ratio)]), ratio)
+    times = sorted(found)
+    gaps = np.diff(times, prepend=clock[0] - 2 * REACH * DAY)
+    return [(time, found[time]) for time, gap in zip(times, gaps, strict=True) if gap > 4 * DAY]
+
+
+def _common_ratio(before: Floats, after: Floats) -> float:
+    """The ratio of one side's levels to the other's, or 0 if it is small or they have none."""
+    levels = []
+    for side in (before, after):
+        running = side[side > 0.05 * np.percentile(side, 95)]
+        if (np.diff(falls(running), prepend=-99) > 10).sum() < 2:  # Less than a whole cycle.
+            return 0
+        levels.append(np.percentile(running, _LEVELS))
+    ratios = levels[1] / levels[0]
+    ratio = float(np.median(ratios))
+    scaled = ratios.max() < _ALIKE * ratios.min() and max(ratio, 1 / ratio) > LEAST_RATIO
+    return round(ratio, 3) if scaled else 0
+
+
+def _step(size: Floats, ratio: float) -> int:
+    """The row from which dividing by the ratio best levels these readings."""
+    logs = np.log(np.maximum(size, 1e-3 * size.max()))
+    return int(np.abs(np.diff(logs, prepend=logs[0]) - np.log(ratio)).argmin())

@@ -1,0 +1,77 @@
+"""Warns of a filter that the exports stop supplying, or that seems to go on under another name."""
+
+from collections.abc import Iterator
+from difflib import SequenceMatcher
+from itertools import pairwise
+from typing import NamedTuple
+
+from hybridcli.archive.storage.catalogue import Catalogue
+from hybridcli.archive.values.ticks import DAY, HOUR, show
+from hybridcli.notes import Note
+
+LEAST_ABSENCE = 12 * HOUR
+"""Longer than a backwash or a night's stop, in which some historians log nothing."""
+HANDOVER = DAY
+"""How far from the old tag's last reading a new tag's first may lie."""
+
+
+class _Supply(NamedTuple):
+    name: str
+    first: int
+    last: int
+    absence: float
+    """For how long it can be missing without having ended."""
+    tables: frozenset[int]
+    last_table: int
+    tag: str
+
+
+def ending_notes(catalogue: Catalogue) -> Iterator[Note]:
+    supplies = [_supply(catalogue, name) for name in catalogue.filters]
+    end = max((supply.last for supply in supplies), default=0)
+    for old in supplies:
+        if old.last == end or old.name in catalogue.retired:
+            continue
+        day, heirs = show(old.last)[:16], [new for new in supplies if _succeeds(old, new)]
+        if heirs:
+            new = max(heirs, key=lambda new: SequenceMatcher(None, old.tag, new.tag).ratio())
+            text = (
+                f"{old.tag!r} ends at {day}, and {new.tag!r} takes up there as {new.name}. If they "
+                "are one filter, list both tags in its table in headloss.toml ('headloss init')."
+            )
+            yield Note("renamed", text, old.name, warning=True)
+        elif later := [other for other in supplies if _goes_on_without(old, other)]:
+            text = (
+                f"{catalogue.tables.label(later[0].last_table)} no longer supplies {old.tag!r}: "
+                f"{old.name} ends at {day}. Check the export, or retire the filter with "
+                "'headloss forget --filter NAME --from DATE'."
+            )
+            yield Note("ended", text, old.name, warning=True)
+
+
+def _supply(catalogue: Catalogue, name: str) -> _Supply:
+    found, holding = catalogue.findings[name], catalogue.headloss_of(name)
+    assert holding is not None
+    believed = [stretch for stretch in found.stretches if stretch not in found.strays]
+    longest = max((after[0] - before[1] for before, after in pairwise(believed)), default=0)
+    table, tag = holding.latest()
+    absence = max(LEAST_ABSENCE, 1.5 * longest)
+    tables = frozenset(holding.tables.tolist())
+    return _Supply(name, found.first, found.last, absence, tables, table, tag or name)
+
+
+def _succeeds(old: _Supply, new: _Supply) -> bool:
+    if not (old.first < new.first <= old.last + HANDOVER and new.last > old.last):
+        return False
+    # An export of the last few weeks brings the new tag with readings that the old one had.
+    overlapping = old.tables.isdisjoint(new.tables) and new.last > old.last + old.absence
+    return overlapping or (new.first > old.last - HANDOVER and new.last > old.last + HOUR)
+
+
+def _goes_on_without(old: _Supply, other: _Supply) -> bool:
+    """Whether a filter that was exported with this one is now in a table that lacks it."""
+    return (
+        other.last > old.last + old.absence
+        and other.last_table not in old.tables
+        and not other.tables.isdisjoint(old.tables)
+    )
