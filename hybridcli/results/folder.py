@@ -5,21 +5,24 @@ commits it. The manifest lists the renames that put the user's files in place, s
 killed among them is finished by the next one.
 """
 
-import copy
-import errno
+import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import datetime
+from itertools import count
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from hybridcli.errors import BusyError, HeadlossError
-from hybridcli.results.manifest import MANIFEST, DamagedError, Manifest, read_manifest
-from hybridcli.results.state import State, blank_state, tables_in_use
-from hybridcli.results.store import Store, sync_folder
+from hybridcli.notes import Note
+from hybridcli.results.access import check_replaceable, explaining_failure, explaining_refusal
+from hybridcli.results.manifest import MANIFEST, Manifest, read_manifest
+from hybridcli.results.state import Json, State, blank_state, tables_in_use
+from hybridcli.results.store import STORE, DamagedError, Store, sync_folder
 
 LOCK = "headloss.lock"
-STORE = "store"
+EDITED = "edited"
 
 
 class Results:
@@ -35,7 +38,9 @@ class WritableResults(Results):
     """A locked folder. Edit ``state``, ``publish`` files, then ``commit``."""
 
     def __init__(self, path: Path, manifest: Manifest, *, replaces_any: bool) -> None:
-        super().__init__(path, copy.deepcopy(manifest.state))
+        super().__init__(path, manifest.copy().state)
+        self.notes: list[Note] = []
+        """What a commit has to tell the user."""
         self._committed = manifest
         self._moves: dict[str, str | None] = {}
         self._replaces_any = replaces_any
@@ -49,20 +54,19 @@ class WritableResults(Results):
                 "it, or choose another results folder with -o."
             )
         self._moves[name] = self.store.put_bytes(content)
-        self.state["published"][name] = len(content)
+        self.state["published"][name] = _stamp(content)
 
     def withdraw(self, name: str) -> None:
-        """Have the next commit remove a file that we wrote, unless someone has changed it."""
-        if self.holds(name):
+        """Have the next commit remove a file that we wrote."""
+        if self.state["published"].pop(name, None):
             self._moves[name] = None
-        self.state["published"].pop(name, None)
 
     def holds(self, *names: str) -> bool:
         """Whether these files are as they were published."""
-        sizes = self.state["published"]
+        stamps = self.state["published"]
         try:
             return all(
-                self._moves.get(name) or (self.path / name).stat().st_size == sizes[name]
+                self._moves.get(name) or _fits(stamps[name], (self.path / name).read_bytes())
                 for name in names
             )
         except (OSError, KeyError):
@@ -76,11 +80,11 @@ class WritableResults(Results):
     def commit(self) -> None:
         if self.state == self._committed.state and not self._moves:
             return
-        for name in self._moves:
-            _check_replaceable(self.path / name)
-        manifest = Manifest(copy.deepcopy(self.state), self._moves)
-        self._moves = {}
-        self._replace_manifest(manifest)
+        for name in list(self._moves):
+            check_replaceable(self.path / name)
+            self._keep_if_edited(name)
+        manifest, self._moves = Manifest(self.state, self._moves), {}
+        self._replace_manifest(manifest.copy())
         sync_folder(self.path)
         self._finish()
 
@@ -88,6 +92,19 @@ class WritableResults(Results):
         """Commit a change of ``state`` alone, with nothing left to do after the rename."""
         if self.state != self._committed.state:
             self._replace_manifest(Manifest(self.state))
+
+    def _keep_if_edited(self, name: str) -> None:
+        """Have the commit that replaces a file also put the user's version of it aside."""
+        target, stamp = self.path / name, self._committed.state["published"].get(name)
+        if not (stamp and target.is_file()) or _fits(stamp, content := target.read_bytes()):
+            return
+        stem = f"{EDITED}/{name.removesuffix(target.suffix).replace('/', '-')}"
+        stem += datetime.fromtimestamp(target.stat().st_mtime).strftime("-%Y-%m-%d-%H%M")
+        names = (f"{stem}{f'-{n}' * (n > 1)}{target.suffix}" for n in count(1))
+        aside = next(name for name in names if not (self.path / name).exists())
+        self._moves = {aside: self.store.put_bytes(content), **self._moves}
+        text = f"{target} had been edited; that version is kept as {self.path / aside}."
+        self.notes.append(Note(f"edited {aside}", text, warning=True))
 
     def _replace_manifest(self, manifest: Manifest) -> None:
         written = self.store.path / self.store.put_bytes(manifest.to_bytes())
@@ -100,7 +117,7 @@ class WritableResults(Results):
         moves = self._committed.moves
         for name, stored in moves.items():
             target = self.path / name
-            with _explaining_refusal(target):
+            with explaining_refusal(target):
                 if stored is None:
                     target.unlink(missing_ok=True)
                 elif (self.store.path / stored).exists():
@@ -116,7 +133,7 @@ def open_results(path: Path, *, rebuild: bool = False) -> Iterator[WritableResul
     """Lock ``path``, creating it if need be. Whatever is not committed is undone."""
     is_new = not path.exists()
     try:
-        with _explaining_failure(path), _locked(path):
+        with explaining_failure(path), _locked(path):
             results = _recover(path, rebuild=rebuild)
             try:
                 yield results
@@ -146,6 +163,15 @@ def _locked(path: Path) -> Iterator[None]:
         yield
     finally:
         lock.release()
+
+
+def _stamp(content: bytes) -> Json:
+    return {"size": len(content), "digest": hashlib.sha256(content).hexdigest()[:16]}
+
+
+def _fits(stamp: Json, content: bytes) -> bool:
+    """A stamp from format 1 has only the size."""
+    return stamp.items() <= _stamp(content).items()
 
 
 def _recover(path: Path, *, rebuild: bool) -> WritableResults:
@@ -181,38 +207,3 @@ def _remove_if_unused(path: Path) -> None:
             (path / STORE).rmdir()
             (path / LOCK).unlink(missing_ok=True)
             path.rmdir()
-
-
-def _check_replaceable(target: Path) -> None:
-    """Find a file that a spreadsheet holds before the first rename, not among them."""
-    with _explaining_refusal(target), suppress(FileNotFoundError):
-        target.open("r+b").close()
-
-
-@contextmanager
-def _explaining_refusal(target: Path) -> Iterator[None]:
-    try:
-        yield
-    except PermissionError:
-        raise HeadlossError(
-            f"Cannot replace {target}: it is read-only, or open in another program such as a "
-            "spreadsheet. Close it and run again."
-        ) from None
-
-
-@contextmanager
-def _explaining_failure(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-            raise HeadlossError(
-                f"No room to write to {path}: the disk is full. The last results are whole; "
-                "free some space and run again."
-            ) from None
-        if error.filename and Path(error.filename).resolve().is_relative_to(path.resolve()):
-            raise HeadlossError(
-                f"Cannot use {error.filename}: {error.strerror}. Check its permissions, or "
-                "choose another results folder with -o."
-            ) from None
-        raise

@@ -10,13 +10,23 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hybridcli.results.manifest import DamagedError
+from hybridcli.errors import HeadlossError
 
 if TYPE_CHECKING:
     import pandas as pd
 
 # Readings, tables, and files on their way out to the user. Nothing else is ever removed.
 _OURS = re.compile(r"[rt]-[0-9a-f]{12,}\.parquet|p-[0-9a-f]{24}\.part")
+
+STORE = "store"
+
+
+class DamagedError(HeadlossError):
+    def __init__(self, path: Path) -> None:
+        super().__init__(
+            f"{path} is missing or damaged. Restore the results folder from a backup, or start "
+            "it over with --rebuild."
+        )
 
 
 class Store:

@@ -82,8 +82,11 @@ def test_another_plant_is_not_mixed_with_vanished_readings(runs, folder, tmp_pat
     runs.open(folder)
     shutil.rmtree(folder)
     other = write(tmp_path / "other" / "week1.csv", plant(seed=1).to_csv())
-    with pytest.raises(HeadlossError, match=r"-o.*--rebuild"):
-        runs.open(other.parent)
+    result = Result(runs.open(other.parent))
+    assert_holds(result, plant(seed=1))
+    assert "kept but left out" in result.notes
+    folder.mkdir()
+    assert_holds(Result(runs.open(folder)), PLANT)
 
 
 def test_another_plant_replaces_one_that_is_still_on_disk(runs, folder, tmp_path):
@@ -128,8 +131,8 @@ def test_a_rolling_export_keeps_what_rolled_out(runs, tmp_path):
         runs.open(path)
     assert_holds(Result(runs.open(path.parent)), PLANT)
     write(path, PLANT[700:800].to_csv())
-    assert_holds(Result(runs.open(path)), PLANT[:800])
-    assert_holds(Result(runs.open(path, timezone="UTC")), PLANT[:800])
+    assert_holds(Result(runs.open(path)), PLANT)
+    assert_holds(Result(runs.open(path, timezone="UTC")), PLANT)
 
 
 def test_a_half_written_line_is_read_once_it_is_whole(runs, tmp_path):
@@ -281,8 +284,8 @@ def test_yesterday_settles_the_order_of_today(runs, tmp_path):
 def test_a_file_beside_a_vanished_folder_is_another_archive(runs, folder):
     runs.open(folder)
     shutil.rmtree(folder)
-    with pytest.raises(HeadlossError, match="--rebuild"):
-        runs.open(write(folder.parent / "other.csv", plant(seed=1).to_csv()))
+    other = write(folder.parent / "other.csv", plant(seed=1).to_csv())
+    assert_holds(Result(runs.open(other)), plant(seed=1))
 
 
 def test_a_shell_glob_may_lose_a_whole_year(runs, tmp_path):

@@ -28,8 +28,8 @@ def in_one_unit(
         values = rows.values if unit == target else convert(rows.values, unit, target)
         if values is None and quantity in _PRESSURES and len(rows.part):
             raise HeadlossError(
-                f"{origins[rows.part[0]].label} gives {QUANTITIES[quantity].title} in {unit}, which "
-                f"does not convert to the archive's {target}. Export all the files in one unit."
+                f"{origins[rows.part[0]].label} gives {QUANTITIES[quantity].title} in {unit}, "
+                f"which does not convert to the archive's {target}. Export all in one unit."
             )
         # A flow that does not convert is left unknown.
         converted.append(rows._replace(values=rows.values * np.nan if values is None else values))

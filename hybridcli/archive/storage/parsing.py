@@ -144,10 +144,8 @@ class Parser:
         for piece in _guarded(extraction):
             self.writer.add(piece.channel, as_rows(piece, part))
         counts = {c.filter: n for c, n in extraction.counts.items() if c.quantity == "headloss"}
-        tag = short_hash(
-            [record.digest, record.settings, record.reader, learned.order, len(record.parts)]
-            + sorted(extraction.counts.items())
-        )
+        made_by = record.digest, record.settings, record.reader, learned.order, len(record.parts)
+        tag = short_hash([made_by, sorted(extraction.counts.items())])
         lone = list(counts) == [extraction.context.place] if len(counts) == 1 else False
         lacking = extraction.unmatched()
         record.unmatched = {

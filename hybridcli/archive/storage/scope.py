@@ -27,15 +27,20 @@ class Scope:
         self._near = cache(self._is_near)
 
     def apply(self, ledger: Ledger) -> str:
-        """Mark the records that are left out. If that is all of them, gives their folder."""
+        """Mark the records that are left out.
+
+        If that is all of them, and files have gone from another folder, this may be an archive that
+        has moved beyond recognition. Then it gives that folder.
+        """
         self._mark(ledger)
         self._follow_moves(ledger)
         # A file that gave nothing needs no record once it has gone.
         fruitful = {record.path for record in ledger.records if record.parts}
         ledger.records = [r for r in ledger.records if r.path in fruitful or r.path in self.named]
-        if ledger.records and all(record.left_out for record in ledger.records):
-            return str(Path(ledger.records[-1].path).parent)
-        return ""
+        if not all(record.left_out for record in ledger.records):
+            return ""
+        gone = (Path(r.path) for r in ledger.records if not os.path.exists(r.path))  # noqa: PTH110
+        return next((str(path.parent) for path in gone if not self._near(str(path.parent))), "")
 
     def _mark(self, ledger: Ledger) -> None:
         exists = cache(os.path.exists)
