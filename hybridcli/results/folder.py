@@ -91,7 +91,7 @@ class WritableResults(Results):
     def commit_last(self) -> None:
         """Commit a change of ``state`` alone, with nothing left to do after the rename."""
         if self.state != self._committed.state:
-            self._replace_manifest(Manifest(self.state))
+            self._replace_manifest(Manifest(self.state).copy())
 
     def _keep_if_edited(self, name: str) -> None:
         """Have the commit that replaces a file also put the user's version of it aside."""

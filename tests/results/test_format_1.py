@@ -15,9 +15,8 @@ STORED = Path(__file__).with_name("format-1")
 
 
 @pytest.fixture(autouse=True)
-def opened_by_a_later_release(empty_folder, monkeypatch):
+def opened_by_a_later_release(empty_folder):
     shutil.copytree(STORED, empty_folder, dirs_exist_ok=True)
-    monkeypatch.setattr("hybridcli.results.state.__version__", "later")
 
 
 def assert_as_stored(name, columns):

@@ -122,13 +122,7 @@ class Holding:
         firsts = self.entries["first"]
         anchor = max(int(firsts[firsts < low].max(initial=NONE)) - CONTEXT, NONE)
         wanted = np.isin(self._source, self._source[self.entries["last"] >= anchor])
-        limits.enforce(
-            int(self.entries["count"][wanted].sum()),
-            limits.FILTER_READINGS,
-            f"Filter {self.filter!r}",
-            "readings",
-            "Export it at a wider spacing.",
-        )
+        limits.enforce_readings(int(self.entries["count"][wanted].sum()), f"Filter {self.filter!r}")
         keys = np.unique(self._origin[wanted])
         by_pack: dict[Pack, list[int]] = defaultdict(list)
         for at in np.unique(self._source[wanted]).tolist():
