@@ -96,7 +96,9 @@ def evaluate(console: Console, **values: Any) -> None:
         _score(job, values)
         results.commit()
         found = summary.scores_summary(job, sweep=values["sweep"])
-        console.finish(found, terminal.scores_lines(found), terminal.key_problem_lines(found))
+        warnings = [f"Warning: {note.text}" for note in results.notes]
+        lines, news = terminal.scores_lines(found), terminal.key_problem_lines(found)
+        console.finish(found, [*warnings, *lines], [*warnings, *news])
 
 
 def _update(console: Console, values: o.Values, settings: DetectSettings | None) -> int:
@@ -120,6 +122,7 @@ def _update(console: Console, values: o.Values, settings: DetectSettings | None)
             if values["report"]:
                 stages.report(job, settings.method)
         results.commit()
+        job.notes += results.notes
         return _tell(console, job, values, settings.method if settings else None, audience)
 
 

@@ -99,5 +99,5 @@ def _send(destination: Destination, message: Message) -> str:
 
 
 def _keep(results: WritableResults, watch: Watch) -> None:
-    results.state = results.state | {"alerts": watch.record.as_json()}
+    results.state["alerts"] = watch.record.as_json()
     results.commit_last()
