@@ -1,6 +1,6 @@
 """Times the whole command on simulated plants, each run a process of its own.
 
-    python -m benchmarks.command [--fleet] [YEAR.csv]
+    python -m benchmarks.command [--fleet | --nights] [YEAR.csv]
 
 Needs a POSIX system. It imports nothing heavy, because a child's peak memory counts its parent's.
 """
@@ -9,11 +9,13 @@ import argparse
 import json
 import os
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,6 +24,8 @@ from benchmarks.timing import print_table
 HEADLOSS = [sys.executable, "-m", "hybridcli"]
 LOAD = "import pandas, sys; pandas.read_csv(sys.argv[1], parse_dates=['timestamp'])"
 REPEATS = 3
+NIGHTS = 5
+FLEETS = {"paper": [(16, 1), (160, 1), (16, 10)], "split": [(16, 1), (160, 1)]}
 
 
 class Cost(NamedTuple):
@@ -51,21 +55,35 @@ def best(command: Sequence[object]) -> Cost:
     return min(measure(command) for _ in range(REPEATS))
 
 
-def simulated(folder: Path, filters: int, days: int, kind: str) -> Path:
-    plant = folder / f"{filters}-{days}-{kind}"
-    size = ["--filters", filters, "--days", days]
+def simulated(folder: Path, filters: int, days: int, kind: str, control: str = "paper") -> Path:
+    plant = folder / f"{filters}-{days}-{kind}-{control}"
+    size = ["--filters", filters, "--days", days, "--control", control]
     measure([*HEADLOSS, "simulate", *size, "--format", kind, "-o", plant])
     return plant / f"readings.{kind}"
 
 
-def year(archive: Path, folder: Path) -> None:
-    out = folder / "out"
+def against_the_load(archive: Path, out: Path) -> tuple[Cost, Cost]:
     # In turns, so that a slow spell of the machine strikes both alike.
     turns = [
         (measure([sys.executable, "-c", LOAD, archive]), first_run(archive, out, repeats=1))
         for _ in range(2 * REPEATS)
     ]
     load, whole = map(min, zip(*turns, strict=True))
+    return load, whole
+
+
+def shared_flow(folder: Path) -> None:
+    load, whole = against_the_load(simulated(folder, 16, 365, "csv", "split"), folder / "out")
+    print(
+        f"With shared flow, turbidity and temperature, as a wide CSV: {whole.seconds:.2f} s and "
+        f"{whole.megabytes:.0f} MB, {whole.seconds / load.seconds:.1f} times the load "
+        f"({load.seconds:.2f} s).\n"
+    )
+
+
+def year(archive: Path, folder: Path) -> None:
+    out = folder / "out"
+    load, whole = against_the_load(archive, out)
     again = best([*HEADLOSS, "run", archive, "-o", out])
     fresh = {**os.environ, "NUMBA_CACHE_DIR": str(folder / "compiled")}
     costs = {
@@ -104,15 +122,15 @@ def stages(archive: Path, folder: Path) -> None:
 
 
 def fleet(folder: Path) -> Iterator[list[str]]:
-    for kind in ("parquet", "csv"):
+    for control, sizes in FLEETS.items():
         base = None
-        for filters, years in ((16, 1), (160, 1), (16, 10)):
-            archive, out = simulated(folder, filters, 365 * years, kind), folder / "out"
+        for filters, years in sizes:
+            archive, out = simulated(folder, filters, 365 * years, "csv", control), folder / "out"
             cost = first_run(archive, out, repeats=1 if base else REPEATS)
             again = best([*HEADLOSS, "run", archive, "-o", out])
             base = base or cost
             yield [
-                f"{filters} filters, {years} y, {kind}",
+                f"{filters} filters, {years} y, {control}",
                 f"{cost.seconds:.1f} s ({cost.seconds / base.seconds:.1f} times)",
                 f"{cost.megabytes:.0f} MB ({cost.megabytes / base.megabytes:.1f} times)",
                 f"{again.seconds:.2f} s",
@@ -120,10 +138,51 @@ def fleet(folder: Path) -> Iterator[list[str]]:
             shutil.rmtree(archive.parent)
 
 
+def nights(folder: Path) -> Iterator[list[str]]:
+    """The last days of one year and of five arrive as a file each, and are run in turns."""
+    for control in FLEETS:
+        plants = [simulated(folder, 16, 365 * years, "csv", control) for years in (1, 5)]
+        days = [_cut_off_days(plant) for plant in plants]
+        runs = [[*HEADLOSS, "run", p.parent / "exports", "-o", p.parent / "out"] for p in plants]
+        for run in runs:
+            measure(run)
+        costs: list[list[Cost]] = [[], []]
+        for night in range(NIGHTS):
+            for own_days, run, own_costs in zip(days, runs, costs, strict=True):
+                day = own_days[night]
+                day.rename(day.parent / "exports" / day.name)
+                own_costs.append(measure(run))
+        one, five = (statistics.median_low(own) for own in costs)
+        yield [
+            control,
+            *(f"{cost.seconds:.2f} s, {cost.megabytes:.0f} MB" for cost in (one, five)),
+            f"{five.seconds / one.seconds:.2f}",
+        ]
+        for plant in plants:
+            shutil.rmtree(plant.parent)
+
+
+def _cut_off_days(archive: Path) -> list[Path]:
+    """Moves the last days to files beside ``archive``, and the rest of it into ``exports``."""
+    with archive.open("r+b") as file:
+        header = file.readline()
+        file.seek(-8_000_000, os.SEEK_END)
+        rows = file.readlines()[1:]
+        days = [(day, b"".join(own)) for day, own in groupby(rows, lambda row: row[:10])][-NIGHTS:]
+        file.truncate(file.tell() - sum(len(text) for _, text in days))
+    paths = [archive.with_name(f"{day.decode()}.csv") for day, _ in days]
+    for path, (_, text) in zip(paths, days, strict=True):
+        path.write_bytes(header + text)
+    (archive.parent / "exports").mkdir()
+    archive.rename(archive.parent / "exports" / "past.csv")
+    return paths
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("year", nargs="?", type=Path, help="a long CSV; by default a simulated one")
     parser.add_argument("--fleet", action="store_true", help="160 filters and ten years instead")
+    parser.add_argument("--nights", action="store_true", help="one more day instead")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -131,9 +190,12 @@ def main() -> None:
             first_run(simulated(folder, 1, 5, "csv"), folder / "out", "--method", method, repeats=1)
         if args.fleet:
             print_table(["Archive", "First run", "Peak memory", "Nothing new"], fleet(folder))
+        elif args.nights:
+            print_table(["Control", "On one year", "On five years", "Ratio"], nights(folder))
         else:
             archive = args.year or simulated(folder, 16, 365, "csv")
             year(archive, folder)
+            shared_flow(folder)
             stages(archive, folder)
 
 

@@ -12,10 +12,16 @@ from pathlib import Path
 from hybridcli.cli.process import tune
 from hybridcli.detection.settings import DetectSettings
 from hybridcli.pipeline import stages
-from hybridcli.pipeline.job import Advance, Job, Progress
+from hybridcli.pipeline.job import Advance, ArchiveRequest, Job, Progress
 from hybridcli.results.folder import open_results
 
-NAMES = {"Reading files": "read", "Separating filters": "separate", "Fitting cycles": "fit"}
+NAMES = {
+    "Reading files": "read",
+    "Separating filters": "separate",
+    "Taking the flow out": "learn the flow",
+    "Measuring cycles": "measure",
+    "Fitting cycles": "fit",
+}
 
 
 class Stopwatch(Progress):
@@ -34,13 +40,13 @@ def main(archive: str, folder: str, method: str, jobs: str) -> None:
     watch = Stopwatch()
     settings = DetectSettings(method)  # type: ignore[arg-type]
     with watch.task("imports"):
-        for module in ("separation", "detection", "reporting"):
+        for module in ("separation", "detection", "health", "reporting"):
             import_module(f"hybridcli.pipeline.{module}")
     with watch.task("load kernels"):
         import_module("hybridcli").fit([i % 7 + i // 40 for i in range(80)], method=method)
     with tempfile.TemporaryDirectory(dir=folder) as out, open_results(Path(out)) as results:
         job = Job(results, int(jobs), progress=watch)
-        stages.separate(job, stages.ArchiveRequest((archive,)))
+        stages.separate(job, ArchiveRequest((archive,)))
         with watch.task("judge"):
             stages.detect(job, settings)
         watch.seconds["judge"] -= watch.seconds["fit"]

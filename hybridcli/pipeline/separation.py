@@ -75,7 +75,8 @@ def _earlier(job: Job, archive: Archive, request: ArchiveRequest) -> _Earlier | 
         return None
     if kept["unit"] != archive.unit:
         reason = f"the unit is now {archive.unit or 'not stated'}"
-        job.notes.append(learning.afresh(reason, warning=True))
+        unasked = kept["read_settings"]["unit"] == request.read.unit
+        job.notes.append(learning.afresh(reason, warning=unasked))
         return None
     if kept.get("code") != code_digest():
         return None

@@ -42,10 +42,6 @@ def stored_period(
     return JudgedPeriod(period, since, every, stored_operation(results))
 
 
-def stored_records(results: Results, cycles: pd.DataFrame, _: object) -> Iterator[Cycle]:
-    return records_of(cycles, stored_period(results, cycles))
-
-
 def records_of(cycles: pd.DataFrame, judged: JudgedPeriod) -> Iterator[Cycle]:
     """The readings of these cycles, filter by filter."""
     for name, rows in judged.period.locate(cycles).groupby("filter", sort=False):

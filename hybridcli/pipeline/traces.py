@@ -24,8 +24,8 @@ def update_traces(
     fitted = results.state["detections"][settings.method]["fits"]
     digests = results.store.table(fitted["fits"]).set_index("cycle_id")["digest"]
     # Turbidity is drawn but not fitted, so the digest knows nothing of it.
-    turbid = cycles["turbidity_max"].map(repr).to_numpy()
-    bases = (fitted["basis"] + digests.loc[cycles["cycle_id"]] + turbid).to_dict()
+    drawn_from = zip(digests[cycles["cycle_id"]].items(), cycles["turbidity_max"], strict=True)
+    bases = {cycle: f"{fitted['basis']} {digest} {peak}" for (cycle, digest), peak in drawn_from}
 
     report = results.state["reports"].get(settings.method)
     rows = results.store.table(report["traces"]).to_dict("records") if report else []
