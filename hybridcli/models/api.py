@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hybridcli.arrays import Floats
 from hybridcli.errors import SettingError
+from hybridcli.models.bends import on_a_line
 from hybridcli.models.methods import load
 from hybridcli.models.result import Fit, Options, ramps
 from hybridcli.models.series import as_readings, as_times, precision, usual_spacing
@@ -26,8 +27,14 @@ def fit(y: ArrayLike, t: ArrayLike | None = None, method: str = "aicc", **option
             pandas Series if that holds times, or else 0, 1, 2, ... Only the proportions of the
             gaps matter, except that ``Fit.slopes`` is per unit of ``t``, or per hour for dates.
         method: ``aicc``, ``elbow``, ``bayes``, ``auto``, ``cusum``, ``ewma`` or ``pelt``.
-        options: Fields of :class:`Options`. The defaults are the paper's, for about 200 readings
-            that rise to about 8; ``scale`` and ``stretch`` carry them to other series.
+        options: The defaults are the paper's, for about 200 readings that rise to about 8.
+            ``scale`` and ``stretch`` carry them to a series so many times as high or as long.
+            ``slopes`` also looks for changes of slope. ``lams`` and ``omegas`` replace the
+            penalties tried on steps and on curvature. ``chains``, ``draws``, ``burn_in`` and
+            ``seed`` govern ``bayes``.
+
+    Returns:
+        The trend, the abrupt changes and their sum, with a value for every reading.
 
     Raises:
         ValueError: If the series or an option makes no sense.
@@ -39,9 +46,12 @@ def fit(y: ArrayLike, t: ArrayLike | None = None, method: str = "aicc", **option
     if len(present) < _FEWEST:
         raise ValueError(f"A fit needs at least {_FEWEST} readings; y has {len(present)}.")
     spacing = usual_spacing(times[present])
-    base = _base(readings[present], times[present], precision(y))
+    known = readings[present]
+    # The readings are fitted less their level, or less all of themselves if they are a line.
+    straight = on_a_line(known, times[present], precision(y))
+    base = known if straight else np.full(len(known), np.median(known))
     ticks = (times - times[present[0]]) / spacing
-    result = _raised(fitter(readings[present] - base, ticks[present], settings), base)
+    result = _raised(fitter(known - base, ticks[present], settings), base)
     if not np.isfinite(result.fitted).all():
         raise ValueError(f"The gaps in t are too uneven for {method}. Try aicc.")
     if len(present) < len(readings):
@@ -57,17 +67,6 @@ def _options(method: str, given: dict[str, Any]) -> Options:
     if options.slopes and method not in _TAKE_SLOPES:
         raise SettingError(f"{method} cannot find changes of slope. Use {', '.join(_TAKE_SLOPES)}.")
     return options
-
-
-def _base(y: Floats, t: Floats, rounding: float) -> Floats:
-    """What to take from the readings before fitting: their level, or all of a straight line.
-
-    A method that takes its scale from the data would otherwise find steps in a line's rounding.
-    """
-    slope = (y[-1] - y[0]) / (t[-1] - t[0])
-    blur = 4 * rounding * (np.abs(y).max() + np.abs(slope * t).max())
-    straight = np.abs(y - y[0] - slope * (t - t[0])).max() <= blur
-    return y if straight else np.full(len(y), np.median(y))
 
 
 def _raised(fit: Fit, base: Floats) -> Fit:

@@ -10,7 +10,7 @@ from hybridcli.models import lanes
 from hybridcli.models.bayes import marginal, state, variates
 from hybridcli.models.bayes import sweep as bayes_sweep
 from hybridcli.models.bayes import tally as bayes_tally
-from hybridcli.models.bayes.state import Chains, Series, workspace
+from hybridcli.models.bayes.state import Chains, Design, workspace
 from hybridcli.models.bayes.sweep import sweep
 from hybridcli.models.bayes.tally import Histograms, accumulate, count
 from hybridcli.models.checksum import checksum
@@ -23,7 +23,7 @@ _BAND_THINNING = 4  # The band of the curve is only drawn; no verdict rests on i
 
 
 @kernel()
-def lay_out(z: Floats, h: Floats, phi2_scale: float) -> Series:
+def lay_out(z: Floats, h: Floats, phi2_scale: float) -> Design:
     """The bands of Q'Q, R and R's Cholesky factor, for readings ``h`` apart."""
     inverse_h = np.empty(h.size)
     for j in range(h.size):
@@ -38,13 +38,13 @@ def lay_out(z: Floats, h: Floats, phi2_scale: float) -> Series:
         if j > 1:
             qq[j, 2] = a * inverse_h[j - 1]
         r_root[j, 0] = math.sqrt(r[j, 0] - r_root[j, 1] ** 2)
-    return Series(z, inverse_h, qq, r, r_root, phi2_scale)
+    return Design(z, inverse_h, qq, r, r_root, phi2_scale)
 
 
 def _compile_run(sources: int) -> Callable[..., None]:
     @kernel(fastmath={"contract"})
     def run(
-        series: Series,
+        design: Design,
         chains: Chains,
         sweeps: int,
         gain: float,
@@ -59,7 +59,7 @@ def _compile_run(sources: int) -> Callable[..., None]:
         by the mean of its batch.
         """
         _ = sources
-        n, rows = series.z.size + 2, tally.centre.size
+        n, rows = design.z.size + 2, tally.centre.size
         work = workspace(n)
         sums, squares, batch_squares = moments[0], moments[1], moments[2]
         draw, batch_sums = np.empty((rows, LANES)), np.zeros((rows, LANES))
@@ -67,7 +67,7 @@ def _compile_run(sources: int) -> Callable[..., None]:
         for batch in range(BATCHES):
             first, last = batch * sweeps // BATCHES, (batch + 1) * sweeps // BATCHES
             for turn in range(first, last):
-                sweep(series, chains, work, turn, gain, draw)
+                sweep(design, chains, work, turn, gain, draw)
                 accumulate(tally.centre, draw, batch_sums, squares)
                 if counted:
                     count(tally, draw[: n - 1 if turn % _BAND_THINNING else rows], counted, bins)

@@ -16,7 +16,7 @@ from hybridcli.arrays import Floats
 from hybridcli.errors import SettingError
 from hybridcli.models.bayes.chains import BATCHES, lay_out, run
 from hybridcli.models.bayes.diagnostics import ESS_LIMIT, RHAT_LIMIT, Summary, summarise
-from hybridcli.models.bayes.state import LAM2_RATE, LAM2_SHAPE, Chains, Series
+from hybridcli.models.bayes.state import LAM2_RATE, LAM2_SHAPE, Chains, Design
 from hybridcli.models.bayes.tally import Histograms, histograms, quantile
 from hybridcli.models.bends import standard_bends
 from hybridcli.models.lanes import LANES
@@ -77,46 +77,46 @@ def _start(n: int, options: Options) -> list[Chains]:
     return groups
 
 
-def _sample(series: Series, options: Options) -> _Posterior:
+def _sample(design: Design, options: Options) -> _Posterior:
     """Run the chains; while they disagree, call it all burn-in and run on for twice as long."""
-    n = series.z.size + 2
+    n = design.z.size + 2
     groups = _start(n, options)
     # Every batch gets two draws at least, however short the chains asked for.
     half = max(math.ceil((options.draws - options.burn_in) / 2), 2 * BATCHES)
-    pilot = _burn_in(series, groups, options.burn_in)
-    posterior = _draw(series, groups, options.chains, pilot, half)
+    pilot = _burn_in(design, groups, options.burn_in)
+    posterior = _draw(design, groups, options.chains, pilot, half)
     done = options.draws
     for _ in range(MOST_DOUBLINGS):
         half *= 2
         done += 2 * half
         if posterior.converged or done * n > MOST_WORK:
             break
-        posterior = _draw(series, groups, options.chains, posterior.summary, half)
+        posterior = _draw(design, groups, options.chains, posterior.summary, half)
     return posterior
 
 
-def _burn_in(series: Series, groups: list[Chains], sweeps: int) -> Summary:
+def _burn_in(design: Design, groups: list[Chains], sweeps: int) -> Summary:
     """Tune the proposals, boldly and then finely. The second half shows where the draws lie."""
-    rows, half = 2 * series.z.size + 6, max(math.ceil(sweeps / 2), 2 * BATCHES)
+    rows, half = 2 * design.z.size + 6, max(math.ceil(sweeps / 2), 2 * BATCHES)
     blank = histograms(np.zeros(rows), np.ones(rows))
     moments = np.zeros((2, len(groups), 3, rows, LANES))
     for k, group in enumerate(groups):
-        run(series, group, half, 0.5, blank, 0, moments[0, k])
-        run(series, group, half, 0.15, blank, 0, moments[1, k])
+        run(design, group, half, 0.5, blank, 0, moments[0, k])
+        run(design, group, half, 0.15, blank, 0, moments[1, k])
     return summarise(blank.centre, moments[1:], LANES * len(groups), half, BATCHES)
 
 
 def _draw(
-    series: Series, groups: list[Chains], chains: int, pilot: Summary, half: int
+    design: Design, groups: list[Chains], chains: int, pilot: Summary, half: int
 ) -> _Posterior:
     """Run each chain for two halves. Lanes beyond the last chain run along, uncounted."""
     tally = histograms(pilot.mean, pilot.sd)
     moments = np.zeros((2, len(groups), 3, pilot.mean.size, LANES))
     for k, group in enumerate(groups):
         for out in moments[:, k]:
-            run(series, group, half, 0.0, tally, min(chains - k * LANES, LANES), out)
+            run(design, group, half, 0.0, tally, min(chains - k * LANES, LANES), out)
     summary = summarise(tally.centre, moments, chains, half, BATCHES)
-    watched = series.z.size + 4  # The steps and the three parameters.
+    watched = design.z.size + 4  # The steps and the three parameters.
     rhat, ess = summary.rhat[:watched].max(), summary.ess[:watched].min()
     return _Posterior(summary, tally, float(rhat), float(ess))
 

@@ -9,7 +9,7 @@ from hybridcli.models.bayes.state import (
     PHI2_SHAPE,
     SIGMA2_FLOOR,
     Chains,
-    Series,
+    Design,
     Work,
 )
 from hybridcli.models.bayes.variates import (
@@ -26,11 +26,11 @@ _BLOCK = 128  # So many ratios of pivots, each within exp(_LONGEST_MOVE), cannot
 
 
 @inlined
-def move_variances(series: Series, chains: Chains, work: Work, which: int, gain: float) -> None:
+def move_variances(design: Design, chains: Chains, work: Work, which: int, gain: float) -> None:
     """Move rho (``which`` is 0) or lam^2 (1), draw sigma, and leave K's factors in ``work``."""
     _propose(chains, work.move, which)
-    factorise(series, chains, work)
-    _accept_and_draw_sigma(series, chains, work, which, gain)
+    factorise(design, chains, work)
+    _accept_and_draw_sigma(design, chains, work, which, gain)
 
 
 @inlined
@@ -43,40 +43,40 @@ def _propose(chains: Chains, move: Floats, which: int) -> None:
 
 @inlined
 def _eliminate(
-    series: Series, j: int, rho: Lanes, left: Lanes, right: Lanes, above: tuple[Lanes, ...]
+    design: Design, j: int, rho: Lanes, left: Lanes, right: Lanes, above: tuple[Lanes, ...]
 ) -> tuple[Lanes, tuple[Lanes, ...]]:
     """Row j of the factors of K and of x = L^-1 z, from what the two rows above left.
 
     ``left`` and ``right`` are what the two steps of this row add to its diagonal.
     """
     l1_above, _, inverse1, inverse2, x1, x2, quadratic = above
-    k0 = series.qq[j, 0] + rho * series.r[j, 0] + left + right
-    k1 = series.qq[j, 1] + rho * series.r[j, 1] - left - series.qq[j, 2] * l1_above
-    l1, l2 = k1 * inverse1, series.qq[j, 2] * inverse2
-    pivot = k0 - series.qq[j, 2] * l2 - k1 * k1 * inverse1
+    k0 = design.qq[j, 0] + rho * design.r[j, 0] + left + right
+    k1 = design.qq[j, 1] + rho * design.r[j, 1] - left - design.qq[j, 2] * l1_above
+    l1, l2 = k1 * inverse1, design.qq[j, 2] * inverse2
+    pivot = k0 - design.qq[j, 2] * l2 - k1 * k1 * inverse1
     # Rounding can wipe out a pivot when two readings all but share a time.
     pivot = if_less(pivot, 1e-14 * k0, 1e-14 * k0, pivot)
     inverse = 1.0 / pivot
-    x = series.z[j] - l2 * x2 - l1 * x1
+    x = design.z[j] - l2 * x2 - l1 * x1
     return pivot, (l1, l2, inverse, inverse1, x, x1, quadratic + x * x * inverse)
 
 
 @inlined
-def factorise(series: Series, chains: Chains, work: Work) -> None:
+def factorise(design: Design, chains: Chains, work: Work) -> None:
     """Factor K as it is and as proposed. Each recurrence runs while the other waits to divide."""
     rho, widen = load(chains.rho, 0), load(work.move, 1)
     new_rho = rho * load(work.move, 0)
     zero = splat(0.0)
     old: tuple[Lanes, ...] = (zero, zero, zero, zero, zero, zero, zero)
     new = old
-    right = load(chains.tau, 0) * series.inverse_h[0] ** 2
+    right = load(chains.tau, 0) * design.inverse_h[0] ** 2
     store(work.evidence, 2, zero)
-    for block in range(0, series.z.size, _BLOCK):
+    for block in range(0, design.z.size, _BLOCK):
         ratio = splat(1.0)
-        for j in range(block, min(block + _BLOCK, series.z.size)):
-            left, right = right, load(chains.tau, j + 1) * series.inverse_h[j + 1] ** 2
-            _, old = _eliminate(series, j, rho, left, right, old)
-            pivot, new = _eliminate(series, j, new_rho, widen * left, widen * right, new)
+        for j in range(block, min(block + _BLOCK, design.z.size)):
+            left, right = right, load(chains.tau, j + 1) * design.inverse_h[j + 1] ** 2
+            _, old = _eliminate(design, j, rho, left, right, old)
+            pivot, new = _eliminate(design, j, new_rho, widen * left, widen * right, new)
             ratio = ratio * (pivot * old[2])
             for k in range(3):
                 store(work.factors, 6 * j + k, old[k])
@@ -90,15 +90,15 @@ def factorise(series: Series, chains: Chains, work: Work) -> None:
 
 @inlined
 def _accept_and_draw_sigma(
-    series: Series, chains: Chains, work: Work, which: int, gain: float
+    design: Design, chains: Chains, work: Work, which: int, gain: float
 ) -> None:
     """A Metropolis step with trend, steps and sigma integrated out; then sigma given the rest."""
-    shape = series.z.size / 2 + PHI2_SHAPE
+    shape = design.z.size / 2 + PHI2_SHAPE
     for c in range(LANES):
         rho, lam2 = chains.rho[c], chains.lam2[c]
         new_rho, new_lam2 = rho * work.move[0, c], lam2 / work.move[1, c]
-        scale = work.evidence[0, c] / 2 + series.phi2_scale / rho + SIGMA2_FLOOR
-        new_scale = work.evidence[1, c] / 2 + series.phi2_scale / new_rho + SIGMA2_FLOOR
+        scale = work.evidence[0, c] / 2 + design.phi2_scale / rho + SIGMA2_FLOOR
+        new_scale = work.evidence[1, c] / 2 + design.phi2_scale / new_rho + SIGMA2_FLOOR
         log_odds = (
             -work.evidence[2, c] / 2
             - shape * math.log(new_scale / scale)

@@ -26,7 +26,7 @@ PHI2_SHAPE = 2.0
 SIGMA2_FLOOR = 1e-10
 
 
-class Series(NamedTuple):
+class Design(NamedTuple):
     """What stays fixed. A banded matrix has its diagonal in column 0, and the rest to its left."""
 
     z: Floats

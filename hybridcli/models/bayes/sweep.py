@@ -10,7 +10,7 @@ from hybridcli.models.bayes.state import (
     LAM2_RATE,
     LAM2_SHAPE,
     Chains,
-    Series,
+    Design,
     Work,
 )
 from hybridcli.models.bayes.variates import (
@@ -23,17 +23,17 @@ from hybridcli.models.lanes import LANES, Lanes, if_less, load, splat, store
 
 
 @inlined
-def sweep(series: Series, chains: Chains, work: Work, turn: int, gain: float, draw: Floats) -> None:
+def sweep(design: Design, chains: Chains, work: Work, turn: int, gain: float, draw: Floats) -> None:
     """Advance the chains, and leave in ``draw`` n - 1 steps, 3 parameters and n residuals.
 
     The parameters are the logarithms of sigma, rho and lam^2. A ``gain`` above 0 tunes the
     proposals, which is for the burn-in alone.
     """
-    n = series.z.size + 2
-    move_variances(series, chains, work, turn % 2, gain)
+    n = design.z.size + 2
+    move_variances(design, chains, work, turn % 2, gain)
     fill_normal(chains.stream, work.normals)
     fill_uniform(chains.stream, work.uniforms)
-    draw_steps(series, chains, work, draw)
+    draw_steps(design, chains, work, draw)
     store(work.evidence, 3, draw_tau(chains, work, draw))
     for c in range(LANES):
         rate = LAM2_RATE + work.evidence[3, c] / 2
@@ -44,9 +44,9 @@ def sweep(series: Series, chains: Chains, work: Work, turn: int, gain: float, dr
 
 
 @inlined
-def draw_steps(series: Series, chains: Chains, work: Work, draw: Floats) -> None:
+def draw_steps(design: Design, chains: Chains, work: Work, draw: Floats) -> None:
     """Draw steps and residuals jointly: a draw from the priors, corrected by one solve with K."""
-    n = series.z.size + 2
+    n = design.z.size + 2
     sigma, widen, accepted = load(chains.sigma, 0), load(work.move, 1), load(work.move, 2)
     phi = sigma * np.sqrt(load(chains.rho, 0))
     zero = splat(0.0)
@@ -58,14 +58,14 @@ def draw_steps(series: Series, chains: Chains, work: Work, draw: Floats) -> None
         e_before, e = e, sigma * load(work.normals, i + 1)
         store(draw, i, g)
         store(draw, n + 3 + i, e)
-        slope_before, slope = slope, (g + e - e_before) * series.inverse_h[i]
+        slope_before, slope = slope, (g + e - e_before) * design.inverse_h[i]
         if i == 0:
             continue
         j = i - 1
         xi_before, xi = xi, load(work.normals, 2 * n + j)
-        u = phi * (series.r_root[j, 0] * xi + series.r_root[j, 1] * xi_before)
+        u = phi * (design.r_root[j, 0] * xi + design.r_root[j, 1] * xi_before)
         l1, l2 = _chosen(work, accepted, j, 0), _chosen(work, accepted, j, 1)
-        x1, x2 = series.z[j] - (slope - slope_before) - u - l2 * x2 - l1 * x1, x1
+        x1, x2 = design.z[j] - (slope - slope_before) - u - l2 * x2 - l1 * x1, x1
         store(work.forward, 3 * j, l1)
         store(work.forward, 3 * j + 1, l2)
         store(work.forward, 3 * j + 2, x1 * _chosen(work, accepted, j, 2))
@@ -76,7 +76,7 @@ def draw_steps(series: Series, chains: Chains, work: Work, draw: Floats) -> None
             w = load(work.forward, 3 * i - 1) - owed1
             owed1 = owed2 + load(work.forward, 3 * i - 3) * w
             owed2 = load(work.forward, 3 * i - 2) * w
-        pull_after, pull = pull, (w - w_after) * series.inverse_h[i]  # (D'w)[i]
+        pull_after, pull = pull, (w - w_after) * design.inverse_h[i]  # (D'w)[i]
         store(draw, i, load(draw, i) + widen * load(chains.tau, i) * pull)
         store(draw, n + 3 + i, load(draw, n + 3 + i) + pull - pull_after)
     store(draw, n + 2, load(draw, n + 2) - pull)
