@@ -34,3 +34,8 @@ def enforce_readings(count: int, label: str) -> None:
     """Refuse the file or filter called ``label`` if one filter has ``count`` readings, too many."""
     remedy = "Export it at a wider spacing."
     enforce(count, FILTER_READINGS, label, "readings of one filter", remedy)
+
+
+def enforce_small(size: int, label: str) -> None:
+    """Refuse the key or config file called ``label`` if its ``size`` in bytes is too large."""
+    enforce(size, SMALL_BYTES, label, "bytes", "Is it the right file?")

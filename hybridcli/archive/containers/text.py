@@ -30,7 +30,7 @@ def read_text(path: Path) -> str:
             data = file.read(limits.SMALL_BYTES + 1)
     except OSError as error:
         raise unreadable(str(path), error) from None
-    limits.enforce(len(data), limits.SMALL_BYTES, str(path), "bytes", "Is it the right file?")
+    limits.enforce_small(len(data), str(path))
     return re.sub(r"\r\n?", "\n", Decoder(data).decode(data, final=True))
 
 
