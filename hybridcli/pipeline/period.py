@@ -52,19 +52,19 @@ class Period:
     """Loads filters one at a time, and keeps as many as fit. Threads may share it."""
 
     def __init__(self, source: Source, opens: Mapping[str, Opening]) -> None:
-        self._source, self.opens = source, opens
+        self.source, self.opens = source, opens
         self._kept: dict[str, pd.DataFrame] = {}
         self._sizes: dict[str, int] = {}
 
     def readings(self, name: str) -> pd.DataFrame:
         if name in self._kept:
             return self._kept[name]
-        readings = self._source.readings(name, self._since(name))
+        readings = self.source.readings(name, self._since(name))
         self.keep(name, readings)
         return readings
 
     def turbidity(self, name: str) -> pd.DataFrame | None:
-        return self._source.turbidity(name, self._since(name))
+        return self.source.turbidity(name, self._since(name))
 
     def keep(self, name: str, readings: pd.DataFrame) -> bool:
         """Serve ``readings`` for this filter from now on, if there is room."""

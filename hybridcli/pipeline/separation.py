@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hybridcli.archive.store import Archive, open_archive
+from hybridcli.archive.store import Archive, kept_archive, open_archive
 from hybridcli.cycles.plant import Plant, classify
 from hybridcli.cycles.table import INTERNAL
 from hybridcli.health.figures import with_figures
@@ -42,7 +42,24 @@ class _Separated(NamedTuple):
     notes: list[Note]
 
 
-def read_archive(job: Job, request: ArchiveRequest) -> Archive:
+def update_cycles(job: Job, request: ArchiveRequest, basis: str, *, from_files: bool) -> None:
+    """Read what is new in the archive's files, or go by the stored readings alone."""
+    if from_files:
+        archive = _read(job, request)
+    else:
+        kept = job.results.state["separation"]["archive"]
+        archive = kept_archive(kept, request.read, job.results.store.path)
+    earlier = _earlier(job, archive, request)
+    try:
+        found = _separate(job, archive, request, earlier, _redo_from(earlier, archive, request))
+    except WholeRecordNeeded:
+        found = _separate(job, archive, request, earlier, None)
+    job.notes += found.notes
+    job.loaded = found.judged
+    _record(job, archive, request, basis, found)
+
+
+def _read(job: Job, request: ArchiveRequest) -> Archive:
     previous = job.results.state.get("separation")
     with job.progress.task("Reading files", None) as advance:
         archive = open_archive(
@@ -55,17 +72,6 @@ def read_archive(job: Job, request: ArchiveRequest) -> Archive:
         )
     job.files_parsed += archive.files_parsed
     return archive
-
-
-def update_cycles(job: Job, archive: Archive, request: ArchiveRequest, basis: str) -> None:
-    earlier = _earlier(job, archive, request)
-    try:
-        found = _separate(job, archive, request, earlier, _redo_from(earlier, archive, request))
-    except WholeRecordNeeded:
-        found = _separate(job, archive, request, earlier, None)
-    job.notes += found.notes
-    job.loaded = found.judged
-    _record(job, archive, request, basis, found)
 
 
 def _earlier(job: Job, archive: Archive, request: ArchiveRequest) -> _Earlier | None:
@@ -191,6 +197,7 @@ def _record(
         plant=asdict(found.plant),
         operation=asdict(judged.operation),
         filters=filters,
+        retired=sorted(archive.retired),
         split=store.put_table(found.cycles),
         table=store.put_table(cycles),
         measured={key: store.put_table(table) for key, table in measured.items()},

@@ -1,7 +1,7 @@
 """One filter's readings -> its cycles, splitting again only the period that was loaded."""
 
 from dataclasses import asdict
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -12,7 +12,7 @@ from hybridcli.cycles.settings import CycleSettings
 from hybridcli.cycles.split import split
 from hybridcli.pipeline.facts import timing_of
 from hybridcli.pipeline.period import Period
-from hybridcli.results.state import FilterState, Json
+from hybridcli.results.state import FilterState
 
 
 class WholeRecordNeeded(Exception):
@@ -27,7 +27,7 @@ class Split(NamedTuple):
 
 
 def split_filter(
-    name: str, period: Period, mark: Json, settings: CycleSettings, earlier: Split | None
+    name: str, period: Period, mark: Any, settings: CycleSettings, earlier: Split | None
 ) -> Split:
     """The filter's cycles, under its ``earlier`` profile for as long as that fits."""
     readings = period.readings(name)

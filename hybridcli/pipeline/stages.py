@@ -10,37 +10,40 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from hybridcli.archive.files import survey
+from hybridcli.archive.settings import ReadSettings
+from hybridcli.cycles.settings import CycleSettings
 from hybridcli.detection.settings import DetectSettings
 from hybridcli.errors import HeadlossError
 from hybridcli.health.settings import HealthSettings
+from hybridcli.hydraulics.settings import HydraulicSettings
 from hybridcli.notes import Note
 from hybridcli.pipeline.job import ArchiveRequest, Job, KeyRequest
-from hybridcli.results.state import basis_of
+from hybridcli.results.state import Separation, basis_of
+from hybridcli.version import code_digest
 
 
 def separate(job: Job, request: ArchiveRequest, *, fits_follow: bool = False) -> None:
     """Bring the cycles up to date with the archive."""
     kept = job.results.state.get("separation")
-    settings = request.read, request.cycles, request.hydraulics, request.health
     try:
-        files = survey(request.sources, request.exclude, request.read.ignore)[0]
+        files = _stamps(survey(request.sources, request.exclude, request.read.ignore)[0])
     except HeadlossError as error:
         if not (kept and request.remembered):
             raise
         text = f"Using the readings kept in {job.results.path}. {error}"
         job.notes.append(Note("archive", text, warning=True))
-        return
-    basis = basis_of(request.sources, _stamps(files), *settings)
+        files = None
+    settings = request.read, request.cycles, request.hydraulics, request.health
+    basis = basis_of(request.sources, files, *settings)
     if kept and kept["basis"] == basis and job.results.holds("cycles.csv"):
         kept["flags"] = request.flags
         return
-    from hybridcli.pipeline.separation import read_archive, update_cycles
+    from hybridcli.pipeline.separation import update_cycles
 
     with ThreadPoolExecutor(1) as meanwhile:
         if fits_follow and job.jobs != 1:  # Reading leaves a core idle.
             meanwhile.submit(_start_numba)
-        archive = read_archive(job, request)
-        update_cycles(job, archive, request, basis)
+        update_cycles(job, request, basis, from_files=files is not None)
 
 
 def detect(job: Job, settings: DetectSettings) -> None:
@@ -74,6 +77,10 @@ def _assess(job: Job) -> None:
 def evaluate(job: Job, request: KeyRequest) -> None:
     """Score every method that has results, on the same cycles."""
     state = job.results.state
+    if state["separation"].get("code") != code_digest():
+        from hybridcli.pipeline.separation import update_cycles
+
+        update_cycles(job, _last_request(state["separation"]), basis="", from_files=False)
     for kept in list(state["detections"].values()):
         detect(job, DetectSettings(**kept["settings"]))
     methods = {method: found["basis"] for method, found in state["detections"].items()}
@@ -100,6 +107,17 @@ def report(job: Job, method: str) -> None:
     from hybridcli.pipeline.reporting import update_report
 
     update_report(job, method, basis)
+
+
+def _last_request(kept: Separation) -> ArchiveRequest:
+    return ArchiveRequest(
+        tuple(kept["sources"]),
+        ReadSettings(**kept["read_settings"]),
+        CycleSettings(**kept["cycle_settings"]),
+        kept["flags"],
+        hydraulics=HydraulicSettings(**kept.get("hydraulic_settings", {})),
+        health=HealthSettings(**kept.get("health_settings", {})),
+    )
 
 
 def _start_numba() -> None:

@@ -36,7 +36,8 @@ def stored_period(
     if loaded and loaded.covers(cycles):
         return loaded
     kept, every = results.state["separation"], stored_cycles(results)
-    archive = reopen(kept["archive"], results.store.path, kept["read_settings"]["timezone"])
+    zone = kept["read_settings"]["timezone"]
+    archive = loaded.period.source if loaded else reopen(kept["archive"], results.store.path, zone)
     since = cycles["start"].min().to_datetime64()
     period = Period(archive, openings(every, since))
     return JudgedPeriod(period, since, every, stored_operation(results))

@@ -29,8 +29,12 @@ def update_traces(
 
     report = results.state["reports"].get(settings.method)
     rows = results.store.table(report["traces"]).to_dict("records") if report else []
-    kept = {row["basis"]: Trace(**{name: row[name] for name in _CURVES}) for row in rows}
-    traces = {str(cycle): kept[basis] for cycle, basis in bases.items() if basis in kept}
+    kept = {row["basis"]: row for row in rows}
+    traces = {
+        str(cycle): Trace(**{name: kept[basis][name] for name in _CURVES})
+        for cycle, basis in bases.items()
+        if basis in kept
+    }
 
     missing = cycles[~cycles["cycle_id"].isin(traces)].sort_values("filter", kind="stable")
     if len(missing):

@@ -15,7 +15,7 @@ Json = dict[str, Any]
 
 
 class FilterState(TypedDict):
-    mark: Json
+    mark: Any
     """What the store needs to tell whether, and from when, the readings have changed since."""
     columns: list[str]
     profile: Json
@@ -54,6 +54,7 @@ class Separation(TypedDict):
     plant: Json
     operation: Json
     filters: dict[str, FilterState]
+    retired: list[str]
     split: str
     """The cycles as they were split, which ``table`` has with their figures."""
     table: str
@@ -113,13 +114,6 @@ class Report(TypedDict):
     traces: str
 
 
-class Told(TypedDict):
-    """What has been said to the user, and so is no longer news."""
-
-    flags: dict[str, list[str]]
-    warnings: list[str]
-
-
 class State(TypedDict):
     separation: NotRequired[Separation]
     detections: dict[str, Detection]
@@ -127,13 +121,12 @@ class State(TypedDict):
     reports: dict[str, Report]
     health: NotRequired[Json]
     alerts: NotRequired[Json]
-    told: Told
-    published: dict[str, int]
-    """The files written for the user, with their sizes."""
+    published: dict[str, Json]
+    """The files written for the user, each with its size and digest."""
 
 
 def blank_state() -> State:
-    return State(detections={}, reports={}, told=Told(flags={}, warnings=[]), published={})
+    return State(detections={}, reports={}, published={})
 
 
 def tables_in_use(state: State) -> set[str]:
