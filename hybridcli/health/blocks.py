@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from hybridcli.arrays import Floats, Ints, Mask
-from hybridcli.health.groups import HOUR, micros, moments, quantiles, runs
+from hybridcli.health.groups import HOUR, Columns, Ranked, column_of, micros, moments, runs
 from hybridcli.hydraulics.law import at_reference, viscosity
 from hybridcli.hydraulics.operation import Operation
 
@@ -20,12 +20,14 @@ _ENDLESS_HOURS = 7 * 24
 
 def uncovered(readings: pd.DataFrame, cycles: pd.DataFrame) -> Ints:
     """The rows of each block that no cycle of a useful length reaches into."""
-    block = micros(readings["clock"]) // BLOCK
-    endless = cycles["status"].isin(["partial", "running"]) & (cycles["hours"] > _ENDLESS_HOURS)
-    long = cycles[(cycles["readings"] >= FEWEST_READINGS) & ~endless]
-    first, last = (block[long[end].to_numpy(np.int64)] for end in ("first", "last"))
-    latest = np.searchsorted(first, block, "right") - 1
-    return np.flatnonzero(block > np.append(last, np.iinfo(np.int64).min)[latest])
+    block = np.maximum.accumulate(micros(readings["clock"]) // BLOCK)
+    endless = np.isin(cycles["status"].to_numpy(), ["partial", "running"])
+    endless &= cycles["hours"].to_numpy() > _ENDLESS_HOURS
+    long = (cycles["readings"].to_numpy() >= FEWEST_READINGS) & ~endless
+    first, last = (block[cycles[end].to_numpy(np.int64)[long]] for end in ("first", "last"))
+    starts = np.append(0, np.searchsorted(block, last, "right"))
+    counts = np.maximum(np.append(np.searchsorted(block, first), len(block)) - starts, 0)
+    return np.repeat(starts - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
 
 
 def seen_working(readings: pd.DataFrame) -> Mask:
@@ -34,26 +36,26 @@ def seen_working(readings: pd.DataFrame) -> Mask:
     working = readings["on"].to_numpy(float) != 0 if "on" in readings else np.ones(len(group), bool)
     for column in readings.columns.intersection(["headloss", "flow"]):
         values = readings[column].to_numpy(float)
-        known = np.isfinite(values).astype(np.int64)
-        (high,) = quantiles(np.nan_to_num(values), known, group, len(blocks), 0.8)
+        (high,) = Ranked(values).quantiles(group, len(blocks), 0.8)
         working &= ~(values <= np.maximum(_AT_REST * high[group], 0))
     return working
 
 
-def by_block(name: str, working: pd.DataFrame, operation: Operation) -> pd.DataFrame:
+def by_block(name: str, working: pd.DataFrame, operation: Operation) -> Columns:
     """The median headloss of each block of ``working`` readings, normalised like a clean bed."""
     blocks, group = runs(micros(working["clock"]) // BLOCK)
 
-    def middle(column: str) -> Floats:
-        values = working.get(column, pd.Series(np.nan, working.index)).to_numpy(float)
-        known = np.isfinite(values).astype(np.int64)
-        return quantiles(np.nan_to_num(values), known, group, len(blocks), 0.5)[0]
+    def middle(*choices: str) -> Floats:
+        return Ranked(column_of(working, *choices)).quantiles(group, len(blocks), 0.5)[0]
 
-    flow = middle("working_flow" if "working_flow" in working else "flow")
+    flow = middle("working_flow", "flow")
     celsius = middle("temperature")
     level = normalised(name, middle("headloss"), flow, celsius, operation)
-    table = {"time": moments(blocks * BLOCK), "level": level}
-    return pd.DataFrame(table | corrections(flow, celsius, operation))
+    return {
+        "time": moments(blocks * BLOCK),
+        "level": level,
+        **corrections(flow, celsius, operation),
+    }
 
 
 def normalised(
@@ -64,7 +66,7 @@ def normalised(
     return at_reference(name, headloss, flow, celsius, operation)
 
 
-def corrections(flow: Floats, celsius: Floats, operation: Operation) -> dict[str, Floats | Mask]:
+def corrections(flow: Floats, celsius: Floats, operation: Operation) -> Columns:
     """What :func:`normalised` could allow for. Only levels that agree in this are compared."""
     return {
         "flow_known": (flow > 0) & bool(operation.reference_flow),

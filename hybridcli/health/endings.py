@@ -9,9 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
 from hybridcli.arrays import Floats, Ints, Mask
 from hybridcli.health.groups import micros
+
+_CAUSES = ["", "other", "time", "headloss", "turbidity"]
+_OTHER, _TIME, _HEADLOSS, _TURBIDITY = range(1, 5)
 
 _TOGETHER = 150  # cycles
 _FEWEST = 3
@@ -36,7 +40,7 @@ class _Ends(NamedTuple):
         return _Ends(*(column[rows] for column in self))
 
 
-def ended_by(cycles: pd.DataFrame, goal: float) -> np.ndarray:
+def ended_by(cycles: pd.DataFrame, goal: float) -> ExtensionArray:
     """``headloss``, ``time``, ``turbidity`` or ``other``, or "" where the archive cannot tell."""
     served, hours, before, at_end = (
         cycles[name].to_numpy(float)
@@ -47,29 +51,29 @@ def ended_by(cycles: pd.DataFrame, goal: float) -> np.ndarray:
     whole = np.flatnonzero(~cycles["status"].isin(["partial", "running"]) & np.isfinite(before))
     whole = whole[np.argsort(micros(cycles["end"])[whole], kind="stable")]
 
-    causes = np.full(len(cycles), "", object)
+    causes = np.zeros(len(cycles), np.int64)
     _label(causes, ends, whole, _TOGETHER)
     # A filter may have a timer or a limit of its own.
     filters = pd.factorize(cycles["filter"])[0][whole]
-    unexplained = np.bincount(filters, causes[whole] == "other") / np.bincount(filters).clip(1)
+    unexplained = np.bincount(filters, causes[whole] == _OTHER) / np.bincount(filters).clip(1)
     for number in np.flatnonzero(unexplained > _LEAST_SHARE):
         _label(causes, ends, whole[filters == number], _TOGETHER // 4)
 
     cloudy = np.maximum(_BREAKING_THROUGH * cycles["turbidity_median"], goal)
-    causes[(causes == "other") & (cycles["turbidity_at_end"] > cloudy)] = "turbidity"
-    return causes
+    causes[(causes == _OTHER) & (cycles["turbidity_at_end"] > cloudy)] = _TURBIDITY
+    return pd.array(_CAUSES, dtype=str).take(causes)
 
 
-def _label(causes: np.ndarray, ends: _Ends, rows: Ints, together: int) -> None:
+def _label(causes: Ints, ends: _Ends, rows: Ints, together: int) -> None:
     """Fill in those of ``rows`` that have no cause yet. Too few cycles tell nothing."""
     if len(rows) <= _FEWEST:
         return
     for start in range(0, len(rows), together):
         some = rows[: start + together][-together:]
         timed, limited = _explained(ends.take(some))
-        found = np.where(timed, "time", np.where(limited, "headloss", "other"))
-        unsettled = np.isin(causes[some], ["", "other"]) & np.isin(some, rows[start:])
-        causes[some[unsettled]] = found[unsettled]
+        found = np.where(timed, _TIME, np.where(limited, _HEADLOSS, _OTHER))
+        new = rows[start : start + together]
+        causes[new] = np.where(causes[new] <= _OTHER, found[-len(new) :], causes[new])
 
 
 def _explained(ends: _Ends) -> tuple[Mask, Mask]:
@@ -80,7 +84,9 @@ def _explained(ends: _Ends) -> tuple[Mask, Mask]:
     short_of_it = timed & (ends.highest_at_end < limit)
     if timed.sum() < first_reached and short_of_it.sum() < _FEWEST:
         timed[:] = False
-    return timed, ends.highest_at_end >= _limit(ends.take(~timed))[0]
+    if timed.any():
+        limit = _limit(ends.take(~timed))[0]
+    return timed, ends.highest_at_end >= limit
 
 
 def _on_timer(hours: Floats, slack: Floats) -> Mask:

@@ -59,7 +59,7 @@ def with_figures(
     table["clean_bed_normalised"] = table["clean_bed_normalised"].where(_start_seen(table))
     poor = dirtiness(table)[1]
     table["poor_wash"] = pd.arrays.BooleanArray(poor == 1, np.isnan(poor))
-    table["ended_by"] = pd.Series(ended_by(table, settings.turbidity_goal), table.index, str)
+    table["ended_by"] = ended_by(table, settings.turbidity_goal)
 
     area = table["filter"].map(dict(areas)).astype(float).fillna(settings.area)
     passed, units = table["mean_flow"] * table["service_hours"] * 3600, units_for(flow_unit)
@@ -76,9 +76,10 @@ def with_figures(
 def with_measures(cycles: pd.DataFrame, measured: Measured) -> pd.DataFrame:
     """``cycles`` with each measured column that it lacks."""
     table = measured["cycles"]
-    rows = pd.Index(table["cycle_id"]).get_indexer(pd.Index(cycles["cycle_id"]))
-    more = table[table.columns.difference(cycles.columns)].reindex(rows).set_axis(cycles.index)
-    return pd.concat([cycles, more], axis=1)
+    more = table[table.columns.difference(cycles.columns)]
+    if not table["cycle_id"].array.equals(cycles["cycle_id"].array):
+        more = more.set_axis(table["cycle_id"]).reindex(cycles["cycle_id"])
+    return pd.concat([cycles, more.set_axis(cycles.index)], axis=1)
 
 
 def _start_seen(cycles: pd.DataFrame) -> Mask:

@@ -60,7 +60,7 @@ def findings(
 
 def _poor_washes(cycles: pd.DataFrame) -> Iterator[_Found]:
     poor = cycles["poor_wash"].to_numpy(bool, na_value=False)
-    rows = cycles[poor]
+    rows = cycles.loc[poor, ["filter", "start", "end", "cycle_id"]]
     columns = rows["filter"], micros(rows["start"]).tolist(), micros(rows["end"]).tolist()
     for name, start, end, cycle_id, excess in zip(
         *columns, rows["cycle_id"], dirtiness(cycles)[0][poor], strict=True

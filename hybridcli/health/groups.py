@@ -11,6 +11,16 @@ HOUR = 60 * MINUTE
 DAY = 24 * HOUR
 """Times are whole microseconds here, so that a sum is the same wherever the archive begins."""
 
+Columns = dict[str, np.ndarray]
+
+
+def column_of(readings: pd.DataFrame, *choices: str) -> Floats:
+    """The first of these columns that there is, or else NaN."""
+    for name in choices:
+        if name in readings:
+            return readings[name].to_numpy(float)
+    return np.full(len(readings), np.nan)
+
 
 def micros(times: pd.Series) -> Ints:
     return times.to_numpy("datetime64[us]").view(np.int64)
@@ -23,37 +33,52 @@ def moments(times: Ints | Floats) -> np.ndarray:
 
 def runs(labels: Ints) -> tuple[Ints, Ints]:
     """Each label that occurs, in order, and the group of each row."""
-    if (np.diff(labels) < 0).any():  # The clocks went back over midnight.
-        return np.unique(labels, return_inverse=True)
-    opens = np.diff(labels, prepend=labels[:1] - 1) > 0
-    return labels[opens], np.cumsum(opens) - 1
+    opens = np.flatnonzero(np.diff(labels, prepend=labels[:1] - 1))
+    found, group = np.unique(labels[opens], return_inverse=True)
+    return found, np.repeat(group, np.diff(opens, append=len(labels)))
 
 
-def largest(values: Floats, group: Ints, count: int) -> Floats:
-    """The largest value in each of ``count`` groups, or NaN for an empty one."""
-    found = np.full(count, -np.inf)
-    np.maximum.at(found, group, values)
-    return np.where(found > -np.inf, found, np.nan)
+def largest(values: Floats, starts: Ints, stops: Ints) -> Floats:
+    """The largest value from each start up to its stop, or NaN where there is none."""
+    edges = np.column_stack([starts, stops]).ravel()
+    return np.where(stops > starts, np.fmax.reduceat(np.append(values, 0), edges)[::2], np.nan)
 
 
-def quantiles(values: Floats, weights: Ints, group: Ints, count: int, *shares: float) -> Floats:
-    """For each share and group, the least value with that share of the weight at or below it."""
-    found = np.full((len(shares), count), np.nan)
-    by_value = np.argsort(values)
-    # Sorting one whole number is many times faster than sorting by two keys.
-    keys = np.sort(group[by_value] * len(values) + np.arange(len(values)))
-    order = by_value[keys % max(len(values), 1)]
-    below = np.append(0, np.cumsum(weights[order]))
-    edges = below[np.searchsorted(keys, np.arange(count + 1) * len(values))]
-    held = np.flatnonzero(np.diff(edges))
-    wanted = edges[held] + np.ceil(np.outer(shares, np.diff(edges)[held])).astype(np.int64)
-    found[:, held] = values[order[np.searchsorted(below, wanted) - 1]]
-    return found
+class Ranked:
+    """Weighted values that are sorted once, and can then be grouped in several ways."""
+
+    def __init__(self, values: Floats, weights: Ints | None = None) -> None:
+        self._order = np.argsort(values)[: np.count_nonzero(~np.isnan(values))]
+        self._values = values[self._order]
+        self._weights = np.ones(len(self._order), int) if weights is None else weights[self._order]
+
+    def quantiles(self, group: Ints, count: int, *shares: float) -> Floats:
+        """For each share and group, the least value with that share of the weight up to it.
+
+        A group of ``count`` is left out, and an empty one gives NaN.
+        """
+        # Small whole numbers are sorted by their digits, which is many times faster.
+        group = group.astype(np.min_scalar_type(count))[self._order]
+        order = np.argsort(group, kind="stable")
+        below = np.append(0, np.cumsum(self._weights[order]))
+        edges = below[np.searchsorted(group[order], np.arange(count + 1, dtype=group.dtype))]
+        held = np.flatnonzero(np.diff(edges))
+        wanted = edges[held] + np.ceil(np.outer(shares, np.diff(edges)[held])).astype(np.int64)
+        found = np.full((len(shares), count), np.nan)
+        found[:, held] = self._values[order[np.searchsorted(below, wanted) - 1]]
+        return found
+
+
+def medians(values: Floats) -> Floats:
+    """Along the last axis, leaving out NaN. Many times faster than ``np.nanmedian``."""
+    count = np.isfinite(values).sum(axis=-1, keepdims=True)
+    middle = np.concatenate([(count - 1) // 2, count // 2], axis=-1)
+    return np.take_along_axis(np.sort(values), middle, axis=-1).mean(axis=-1)
 
 
 def running_median(values: Floats, reach: int) -> Floats:
     """Over ``reach`` values on each side. Near an end, over the same number of the nearest."""
-    inner = np.median(sliding_window_view(values, 2 * reach + 1), axis=1)
+    inner = np.sort(sliding_window_view(values, 2 * reach + 1))[:, reach]
     return np.pad(inner, reach, mode="edge")
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from hybridcli.arrays import Floats, Ints, Mask
 from hybridcli.health import blocks, turbidity
-from hybridcli.health.groups import largest, micros
+from hybridcli.health.groups import Columns, column_of, largest, medians, micros
 from hybridcli.health.settings import HealthSettings
 from hybridcli.health.timeline import Timeline, timeline
 from hybridcli.hydraulics.operation import Operation
@@ -53,7 +53,7 @@ def measure(
     """
     line = timeline(readings, cycles)
     loose = blocks.uncovered(readings, cycles)
-    working = loose[blocks.seen_working(readings.iloc[loose])]
+    working = loose[blocks.seen_working(readings.iloc[loose])] if len(loose) else loose
     logged = _NO_TURBIDITY if turbidities is None else turbidities
     water = turbidity.while_serving(logged, _serving(logged, readings, line, working))
     figures = {
@@ -64,15 +64,18 @@ def measure(
         **turbidity.by_cycle(water, line, settings.turbidity_goal),
     }
     tables = (
-        pd.DataFrame(figures),
+        figures,
         blocks.by_block(name, readings.iloc[working], operation),
-        turbidity.by_day(water),
-        turbidity.by_month(water, settings.turbidity_goal),
+        *turbidity.by_day_and_month(water, settings.turbidity_goal),
         turbidity.exceedances(water, settings),
     )
-    for table in tables:
-        table.insert(0, "filter", pd.Series(name, table.index, dtype=str))
-    return dict(zip(TABLES, tables, strict=True))
+    label = pd.array([name], dtype=str)
+    return {
+        key: pd.DataFrame(
+            {"filter": label.take(np.zeros(len(table["time"]), int)), **table}, copy=False
+        )
+        for key, table in zip(TABLES, tables, strict=True)
+    }
 
 
 def join(parts: Iterable[Measured]) -> Measured:
@@ -84,54 +87,44 @@ def join(parts: Iterable[Measured]) -> Measured:
 def _serving(logged: pd.DataFrame, readings: pd.DataFrame, line: Timeline, working: Ints) -> Mask:
     """Whether each turbidity was read in service. Outside a cycle, headloss alone is no proof."""
     time = micros(logged["time"])
-    serving = line.place_of(time) >= 0
-    if len(working) and {"on", "flow"} & set(readings.columns):
+    serving = line.spell_of(time) >= 0
+    if len(working) and len(time):
+        told = np.isfinite(column_of(readings, "on", "flow")[working])
         proven = np.zeros(len(readings) + 1, bool)
-        proven[working] = readings.filter(["on", "flow"]).iloc[working].notna().any(axis=1)
-        at = micros(readings["time"])
-        before, after = np.searchsorted(at, time, "right") - 1, np.searchsorted(at, time)
-        serving |= proven[before] & proven[after]
+        proven[working[told]] = True
+        before = np.searchsorted(line.time, time, "right") - 1
+        serving |= proven[before] & proven[before + (line.time[before] < time)]
     return serving
 
 
-def _clean_bed(
-    name: str, readings: pd.DataFrame, line: Timeline, operation: Operation
-) -> dict[str, Floats | Mask]:
+def _clean_bed(name: str, readings: pd.DataFrame, line: Timeline, operation: Operation) -> Columns:
     """Where a resistant line through each cycle's early readings meets its start."""
-    flow = line.sample(_column(readings, "working_flow"), _EARLY)
-    flow[~(flow > 0).all(axis=1)] = np.nan
+
+    def early(*choices: str) -> Floats:
+        return line.sample(column_of(readings, *choices), _EARLY)
+
+    flow, celsius = early("working_flow"), medians(early("temperature"))
+    metered = (flow > 0).mean(axis=1, keepdims=True) > 0.5
     # With no flow to go by, the judged curve is at least rid of its changes within the cycle.
-    headloss = np.where(
-        np.isnan(flow),
-        line.sample(_column(readings, "judged", "headloss"), _EARLY),
-        line.sample(_column(readings, "headloss"), _EARLY),
-    )
-    celsius = np.fmax.reduce(line.levels(_column(readings, "temperature"), _EARLY[::13]), axis=1)
-    early = blocks.normalised(name, headloss, flow, celsius[:, None], operation)
+    headloss = np.where(flow > 0, early("headloss"), np.nan)
+    headloss = np.where(metered, headloss, early("judged", "headloss"))
+    flow = np.where(metered, flow, np.nan)
+    bed = blocks.normalised(name, headloss, flow, celsius[:, None], operation)
     half = len(_EARLY) // 2
-    slope = np.median(early[:, -half:] - early[:, :half], axis=1) / (_EARLY[-half] - _EARLY[0])
-    level = np.median(early - np.outer(slope, _EARLY), axis=1)
-    return {"clean_bed_normalised": level, **blocks.corrections(flow[:, 0], celsius, operation)}
+    slope = medians(bed[:, -half:] - bed[:, :half]) / (_EARLY[-half] - _EARLY[0])
+    level = medians(bed - np.outer(slope, _EARLY))
+    return {"clean_bed_normalised": level, **blocks.corrections(medians(flow), celsius, operation)}
 
 
-def _course(readings: pd.DataFrame, line: Timeline) -> dict[str, Floats | pd.Series]:
+def _course(readings: pd.DataFrame, line: Timeline) -> Columns:
     """How each cycle went: its flow, its climb, its stops, and how high it got at the end."""
-    count = len(line.begins)
-    logged = _column(readings, "headloss")[line.rows]
-    closing = line.age >= (1 - _WAIT) * line.lasts[line.cycle]
-    climb = line.levels(_column(readings, "judged", "headloss"), STAGES)
+    logged = column_of(readings, "headloss")
+    first, closing, last = np.searchsorted(line.time, line.moments(np.array([0, 1 - _WAIT, 1]))).T
+    climb = line.levels(column_of(readings, "judged", "headloss"), STAGES)
     return {
-        "mean_flow": line.mean(_column(readings, "working_flow")),
-        "highest_before": largest(logged[~closing], line.cycle[~closing], count),
-        "highest_at_end": largest(logged[closing], line.cycle[closing], count),
+        "mean_flow": line.mean(column_of(readings, "working_flow")),
+        "highest_before": largest(logged, first, closing),
+        "highest_at_end": largest(logged, closing, last + 1),
         **dict(zip(CLIMB, climb.T, strict=True)),
-        "stops": pd.Series(line.stops(), dtype=object),
+        "stops": np.fromiter(line.stops(), object),
     }
-
-
-def _column(readings: pd.DataFrame, *choices: str) -> Floats:
-    """The first of these columns that there is, or else NaN."""
-    for name in choices:
-        if name in readings:
-            return readings[name].to_numpy(float)
-    return np.full(len(readings), np.nan)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hybridcli.arrays import Floats
-from hybridcli.health.groups import running_median
+from hybridcli.health.groups import medians, running_median
 from hybridcli.health.series import YEAR, Levels
 from hybridcli.models.api import fit
 
@@ -40,7 +40,7 @@ def shared_change(fleet: Sequence[Levels]) -> list[Floats | None]:
     # A filter that joins late is lined up with where the others then stood, and they with it.
     for _ in range(3):
         starts = [np.median((f.log - np.interp(f.time, known, middle))[:EARLY]) for f in fleet]
-        middle = np.nanmedian(curves - np.array(starts)[:, None], axis=0)
+        middle = medians(curves.T - starts)
     middle = running_median(fit(middle, known - first, "auto").fitted, 1)
     changes = [np.interp(one.time, known, middle) for one in fleet]
     return [

@@ -8,7 +8,7 @@ import pandas as pd
 
 from hybridcli.arrays import Floats, Ints, Mask
 from hybridcli.health.blocks import BLOCK
-from hybridcli.health.groups import DAY, HOUR, like_for_like, micros, quantiles, runs
+from hybridcli.health.groups import DAY, HOUR, Ranked, like_for_like, micros, runs
 
 YEAR = 365 * DAY
 FEWEST = 10
@@ -44,7 +44,8 @@ class Levels(NamedTuple):
 
 def levels_by_filter(cycles: pd.DataFrame, blocks: pd.DataFrame, now: int) -> dict[str, Levels]:
     """Each filter's clean beds, or its blocks where those cover far more of the year to ``now``."""
-    beds = cycles.assign(level=cycles["clean_bed_normalised"], covers=cycles["hours"] * HOUR)
+    beds = cycles[["filter", "time", "cycle_id", "poor_wash", "viscosity", "flow_known"]]
+    beds = beds.assign(level=cycles["clean_bed_normalised"], covers=cycles["hours"] * HOUR)
     blocks = blocks.assign(cycle_id="", poor_wash=False, covers=BLOCK * _BLOCKS_WORTH)
     found = [*_each_filter(beds, "clean_bed", now), *_each_filter(blocks, "blocks", now)]
     return {one.filter: _thinned(one) for _, one in sorted(found, key=lambda pair: pair[0])}
@@ -73,7 +74,7 @@ def _thinned(levels: Levels) -> Levels:
         return levels
     width = BLOCK * 2.0 ** np.ceil(np.log2(np.ptp(levels.time) / BLOCK / _MOST))
     spans, group = runs((levels.time // width).astype(np.int64))
-    (log,) = quantiles(levels.log, np.ones_like(group), group, len(spans), 0.5)
+    (log,) = Ranked(levels.log).quantiles(group, len(spans), 0.5)
     firsts = levels.take(np.searchsorted(group, np.arange(len(spans))))
     return firsts._replace(
         log=log, cycle_id=np.full(len(log), "", object), poor_wash=np.zeros(len(log), bool)

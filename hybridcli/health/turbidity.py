@@ -6,7 +6,17 @@ import numpy as np
 import pandas as pd
 
 from hybridcli.arrays import Floats, Ints, Mask
-from hybridcli.health.groups import DAY, HOUR, MINUTE, largest, micros, moments, quantiles, runs
+from hybridcli.health.groups import (
+    DAY,
+    HOUR,
+    MINUTE,
+    Columns,
+    Ranked,
+    largest,
+    micros,
+    moments,
+    runs,
+)
 from hybridcli.health.settings import HealthSettings
 from hybridcli.health.timeline import Timeline
 
@@ -29,6 +39,7 @@ class Turbidity:
     clock: Ints
     weight: Ints
     """The time that each stands for: a historian that logs on change favours the peaks."""
+    ranked: Ranked
     recorded: Mask
     """Whether it is the one that stands at a quarter of the hour."""
     spell: Ints
@@ -45,57 +56,64 @@ def while_serving(readings: pd.DataFrame, serving: Mask) -> Turbidity:
     gap = np.where(np.diff(spell) == 0, np.diff(time), 0)
     before, after = np.append(0, gap)[: len(time)], np.append(gap, 0)[: len(time)]
     # At either end of a spell, a reading stands for as long as its one neighbour is away.
-    weight = np.where(before * 1.0 * after > 0, (before + after) // 2, before + after) + 1
+    weight = np.where((before > 0) & (after > 0), (before + after) // 2, before + after + 1)
     ntu = readings["turbidity"].to_numpy(float)[serving]
-    return Turbidity(ntu, time, clock[serving], weight, recorded[serving], spell)
-
-
-def by_cycle(water: Turbidity, line: Timeline, goal: float) -> dict[str, Floats]:
-    """Each cycle's turbidity, and how the filter ripened after the backwash before it."""
-    place, count = line.place_of(water.time), len(line.begins)
-    within = place >= 0
-    place, ntu = place[within], water.ntu[within]
-    cycle, age = line.cycle[place], line.age[place] + water.time[within] - line.time[place]
-    usual, high = quantiles(ntu, water.weight[within], cycle, count, 0.5, 0.95)
-
-    early = age <= np.minimum(_RIPENING, line.lasts // 2)[cycle]
-    peak = largest(ntu[early], cycle[early], count)
-    at_peak = early & (ntu == peak[cycle])
-    peaked = -largest(-age[at_peak] / MINUTE, cycle[at_peak], count)
-    back = (ntu <= goal) & (age / MINUTE > peaked[cycle])
-    ripened = -largest(-age[back] / MINUTE, cycle[back], count)
-    closing = age >= (1 - _CLOSING) * line.lasts[cycle]
-    return {
-        "turbidity_95": high,
-        "turbidity_max": largest(ntu, cycle, count),
-        "ripening_peak": peak,
-        "ripening_minutes": np.where(peak <= goal, 0, ripened),
-        "turbidity_median": usual,
-        "turbidity_at_end": largest(ntu[closing], cycle[closing], count),
-    }
-
-
-def by_day(water: Turbidity) -> pd.DataFrame:
-    days, group = runs(water.clock // DAY)
-    return pd.DataFrame({"time": moments(days * DAY), **_spread(water, group, len(days))})
-
-
-def by_month(water: Turbidity, goal: float) -> pd.DataFrame:
-    days, day = runs(water.clock // DAY)
-    months, month = np.unique(moments(days * DAY).astype("datetime64[M]"), return_inverse=True)
-    group = month[day]
-    within = np.bincount(group, water.weight * (water.ntu <= goal))
-    return pd.DataFrame(
-        {
-            "time": months.astype("datetime64[us]"),
-            "readings": np.bincount(group),
-            **_spread(water, group, len(months)),
-            "within_goal": within / np.bincount(group, water.weight),
-        }
+    return Turbidity(
+        ntu, time, clock[serving], weight, Ranked(ntu, weight), recorded[serving], spell
     )
 
 
-def exceedances(water: Turbidity, settings: HealthSettings) -> pd.DataFrame:
+def by_cycle(water: Turbidity, line: Timeline, goal: float) -> Columns:
+    """Each cycle's turbidity, and how the filter ripened after the backwash before it."""
+    spell, count = line.spell_of(water.time), len(line.lasts)
+    usual, high, most = water.ranked.quantiles(
+        np.append(line.cycle, count)[spell], count, 0.5, 0.95, 1
+    )
+
+    start, half, closing, end = line.moments(np.array([0, 0.5, 1 - _CLOSING, 1])).T
+    first, early, late, stop = np.searchsorted(
+        water.time, [start, np.minimum(start + _RIPENING, half) + 1, closing, end + 1]
+    )
+    peak = largest(water.ntu, first, early)
+    ripened = np.where(peak <= goal, 0, np.nan)
+    cycles = np.flatnonzero(peak > goal)
+    peaks = [first[cycle] + water.ntu[first[cycle] : early[cycle]].argmax() for cycle in cycles]
+    clear = np.append(np.flatnonzero((water.ntu <= goal) & (spell >= 0)), len(spell))
+    back = clear[np.searchsorted(clear, peaks)]
+    cycles, back = cycles[back < stop[cycles]], back[back < stop[cycles]]
+    age = line.age[spell[back]] + water.time[back] - line.time[line.first[spell[back]]]
+    ripened[cycles] = age / MINUTE
+    return {
+        "turbidity_95": high,
+        "turbidity_max": most,
+        "ripening_peak": peak,
+        "ripening_minutes": ripened,
+        "turbidity_median": usual,
+        "turbidity_at_end": largest(water.ntu, late, stop),
+    }
+
+
+def by_day_and_month(water: Turbidity, goal: float) -> tuple[Columns, Columns]:
+    days, day = runs(water.clock // DAY)
+    months, month = np.unique(moments(days * DAY).astype("datetime64[M]"), return_inverse=True)
+    readings, weight, within = (
+        np.bincount(month, np.bincount(day, part))
+        for part in (None, water.weight, water.weight * (water.ntu <= goal))
+    )
+
+    def spread(group: Ints, count: int) -> Columns:
+        high, most = water.ranked.quantiles(group, count, 0.95, 1)
+        return {"turbidity_95": high, "turbidity_max": most}
+
+    return {"time": moments(days * DAY), **spread(day, len(days))}, {
+        "time": months.astype("datetime64[us]"),
+        "readings": readings.astype(np.int64),
+        **spread(month[day], len(months)),
+        "within_goal": within / weight,
+    }
+
+
+def exceedances(water: Turbidity, settings: HealthSettings) -> Columns:
     """Each time that two or more consecutive 15-minute readings were above a limit."""
     rows = np.flatnonzero(water.recorded)
     found = []
@@ -107,9 +125,4 @@ def exceedances(water: Turbidity, settings: HealthSettings) -> pd.DataFrame:
     first, last, limits, peaks = np.array(sorted(found)).reshape(-1, 4).T
     clock = moments(water.clock)
     time, until = clock[first.astype(int)], clock[last.astype(int)]
-    return pd.DataFrame({"time": time, "until": until, "limit": limits, "peak": peaks})
-
-
-def _spread(water: Turbidity, group: Ints, count: int) -> dict[str, Floats]:
-    high, most = quantiles(water.ntu, water.weight, group, count, 0.95, 1)
-    return {"turbidity_95": high, "turbidity_max": most}
+    return {"time": time, "until": until, "limit": limits, "peak": peaks}

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from hybridcli.arrays import Floats, Ints, Mask
-from hybridcli.health.groups import like_for_like
+from hybridcli.arrays import Floats, Mask
+from hybridcli.health.groups import like_for_like, medians
 
 _AROUND = 5  # cycles on each side
 _FEWEST = 3
@@ -35,11 +35,11 @@ def dirtiness(cycles: pd.DataFrame) -> tuple[Floats, Floats]:
 
 def _judge(level: Floats) -> tuple[Floats, Mask]:
     around = sliding_window_view(np.pad(level, _AROUND, constant_values=np.nan), 2 * _AROUND + 1)
-    (before, earlier), (after, later) = _middle(around[:, :_AROUND]), _middle(around[:, -_AROUND:])
-    excess = level - _middle(np.delete(around, _AROUND, axis=1))[0]
+    excess = level - medians(np.delete(around, _AROUND, axis=1))
+    before, after = medians(around[:, :_AROUND]), medians(around[:, -_AROUND:])
+    before[:_FEWEST] = after[-_FEWEST:] = np.nan
     # A bed that stays as dirty from then on has changed for good, which is no one wash's doing.
-    sides = np.where(earlier < _FEWEST, np.nan, before), np.where(later < _FEWEST, np.nan, after)
-    lone = level - np.fmax(*sides)
+    lone = level - np.fmax(before, after)
     clear = excess > np.maximum(_DIRTIER, _SCATTERS * _scatter(excess))
     return excess, clear & (lone > excess / 2)
 
@@ -50,10 +50,3 @@ def _scatter(excess: Floats) -> Floats:
     width = min(_RECALLED, len(excess))
     spans = sliding_window_view(np.abs(excess), width)[stops - width]
     return np.repeat(1.4826 * np.median(spans, axis=1), _RECALLED)[: len(excess)]
-
-
-def _middle(values: Floats) -> tuple[Floats, Ints]:
-    """Each row's median and count, leaving out NaN. Many times faster than ``np.nanmedian``."""
-    ordered, count = np.sort(values, axis=1), np.isfinite(values).sum(axis=1)
-    rows = np.arange(len(values))
-    return (ordered[rows, (count - 1) // 2] + ordered[rows, count // 2]) / 2, count

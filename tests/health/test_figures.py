@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from hybridcli.errors import SettingError
 from hybridcli.health.figures import FIGURES
-from hybridcli.health.groups import quantiles
+from hybridcli.health.groups import Ranked
 from hybridcli.health.measure import measure
 from hybridcli.health.settings import HealthSettings
 from tests.health.made import OPERATION, figures, made_filter, scattered, turbidity_of
@@ -16,7 +16,7 @@ from tests.health.made import OPERATION, figures, made_filter, scattered, turbid
 def test_weighted_quantiles_are_those_of_the_values_repeated(rows):
     group, values, weights = np.array(rows).reshape(-1, 3).T
     group, weights = group.astype(int), weights.astype(int)
-    found = quantiles(values, weights, group, 5, 0.5, 0.75, 1)
+    found = Ranked(values, weights).quantiles(group, 5, 0.5, 0.75, 1)
     for number in range(5):
         own = np.repeat(values[group == number], weights[group == number])
         naive = np.quantile(own, [0.5, 0.75, 1], method="inverted_cdf") if len(own) else np.nan
