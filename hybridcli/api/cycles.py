@@ -11,7 +11,6 @@ from hybridcli.cycles.plant import Plant, classify, infer_plant
 from hybridcli.cycles.profile import learn
 from hybridcli.cycles.settings import CycleSettings
 from hybridcli.cycles.split import split
-from hybridcli.cycles.table import INTERNAL
 from hybridcli.detection.cutting import cut
 from hybridcli.detection.examine import examine
 from hybridcli.detection.fanout import fan_out
@@ -46,13 +45,6 @@ class Prepared(NamedTuple):
     plant: Plant
     operation: Operation
     notes: list[Note]
-
-
-def separate(readings: pd.DataFrame, **settings: Any) -> pd.DataFrame:
-    """The rows of ``cycles.csv``, from :func:`read_archive`'s table or any wide or long one."""
-    read, pins = stage_settings(settings, ReadSettings, CycleSettings)
-    cycles, _, notes = _separate(by_filter(readings, read), pins)
-    return noted(cycles.drop(columns=list(INTERNAL)), notes)
 
 
 def detect(

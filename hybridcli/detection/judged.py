@@ -48,16 +48,19 @@ class Judged(NamedTuple):
         def is_clear(first: int, last: int) -> bool:
             return not any(first - reach <= at <= last + reach for at, reach in seams)
 
-        kept = []
-        for change in changes:
-            if change.kind in ("slope", "sawtooth"):
-                kept.append(change)
-            elif is_clear(change.at, change.settled) or (
-                change.back is not None and is_clear(change.back, change.back)
-            ):
-                play = METER_PLAY * abs(self.headloss[change.at]) * (self.others_flow is not None)
-                kept.append(change._replace(strength=max(change.strength - play, 0.0)))
-        return kept
+        return [
+            self._less_play(change) if self.others_flow is not None else change
+            for change in changes
+            if change.kind in ("slope", "sawtooth")
+            or is_clear(change.at, change.settled)
+            or (change.back is not None and is_clear(change.back, change.back))
+        ]
+
+    def _less_play(self, change: Change) -> Change:
+        level, strength = abs(self.headloss.item(change.at - 1)), change.strength
+        if change.kind == "spike" and level:  # Dividing by a low flow enlarges a stray reading.
+            strength *= min(abs(self.logged.item(change.at - 1)) / level, 1.0)
+        return change._replace(strength=max(strength - METER_PLAY * level, 0.0))
 
 
 def as_judged(cycle: Cycle) -> Judged:

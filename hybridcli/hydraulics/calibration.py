@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hybridcli.arrays import Floats
+from hybridcli.hydraulics.fleet import Fleet
 from hybridcli.hydraulics.measuring import MeasuredJumps
 from hybridcli.hydraulics.operation import Operation
 from hybridcli.hydraulics.survey import rounded
@@ -14,9 +15,9 @@ _FEWEST = 4
 _TOLERANCES = (0.1, 0.6)
 
 
-def calibrate(filters: list[MeasuredJumps], operation: Operation) -> Operation:
+def calibrate(filters: list[MeasuredJumps], operation: Operation, fleet: Fleet) -> Operation:
     """``operation`` with the law that its ``filters`` keep across their clear changes of flow."""
-    loss, grown, rate, sped, lag = np.concatenate([_changes(one, operation) for one in filters], 1)
+    loss, grown, rate, sped, lag = np.concatenate([_changes(one, operation, fleet) for one in filters], 1)
     if len(loss) < _FEWEST:
         return replace(operation, tolerance=_TOLERANCES[1] / 2)
     # If resistance holds, loss / rate moves only by square_loss x the change of rate.
@@ -33,12 +34,14 @@ def calibrate(filters: list[MeasuredJumps], operation: Operation) -> Operation:
     )
 
 
-def _changes(measured: MeasuredJumps, operation: Operation) -> Floats:
+def _changes(measured: MeasuredJumps, operation: Operation, fleet: Fleet) -> Floats:
     """Headloss and rate before each clear change, the factor by which each grew, and the lag."""
     run, jumps, loss, flow = measured.run, measured.jumps, measured.loss_steps, measured.flow_steps
     clear = (np.abs(flow.size) > _CLEAR) & (loss.size * flow.size > flow.size**2 / 4)
     clear &= (jumps.before - jumps.first > 1) & (jumps.last - jumps.after > 1)
-    clear &= measured.windows[:, -1] == 0
+    clear &= ~measured.restarts()
+    # A share of the total is known only while the same filters stay in service.
+    clear &= measured.metered[jumps.before] | fleet.is_unchanged(measured.windows, operation.tick)
     # The area between the two ways across, each scaled to run from 0 to 1, is the lag.
     rows, jump = jumps.interiors()
     rows, jump = rows[clear[jump]], jump[clear[jump]]

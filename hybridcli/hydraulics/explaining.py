@@ -5,15 +5,17 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hybridcli.arrays import Floats, Ints, Mask
+from hybridcli.arrays import Floats, Ints
 from hybridcli.hydraulics.fleet import ERRORS, Fleet, Testimony
 from hybridcli.hydraulics.measuring import MeasuredJumps
-from hybridcli.hydraulics.operation import Operation
+from hybridcli.hydraulics.operation import METER_PLAY, Operation
 
 LEAST_CHANGE = 0.05
 """A smaller change of flow is within the play of a meter or a controller."""
 # Headloss goes as flow to a power between 1 and 2, and the bed's share keeps it under this.
 _STEEPEST = 1.5
+_OPPOSED = 0.1  # of a step: the other filter moved at least this much the other way
+_EARLY = 40  # ticks
 
 
 class Explained(NamedTuple):
@@ -41,48 +43,34 @@ def beyond(values: Floats, low: Floats, high: Floats, likely: Floats | float = 0
 
 def explain(name: str, measured: MeasuredJumps, operation: Operation, fleet: Fleet) -> Explained:
     """Weigh each jump of filter ``name`` against the best evidence that its cycle has."""
-    metered = measured.metered[measured.jumps.before]
-    unmetered = _testimony(name, "loss", ~metered, measured, operation, fleet)
-    others = _testimony(name, "flow", metered, measured, operation, fleet).where(metered, unmetered)
-    by_law = _by_law(measured, operation)
-    both = zip(
-        _by_meter(measured, by_law, others, operation),
-        _by_others(measured, by_law, others),
-        strict=True,
-    )
-    left, low, high, alone = (np.where(metered, *pair) for pair in both)
-    restart = measured.windows[:, -1] > 0
+    run, jumps, windows = measured.run, measured.jumps, measured.windows
+    metered = measured.metered[jumps.before]
+    said = np.empty((len(Testimony._fields), len(metered)))
+    said[:, metered] = fleet.testimony(name, "flow", windows[metered], operation)
+    said[:, ~metered] = fleet.testimony(name, "loss", windows[~metered], operation)
+    others, law = Testimony(*said), _by_law(measured, operation)
+    # A share of the total is rough, so it counts only for want of other filters.
+    share = law.where((others.count < 2) & fleet.is_unchanged(windows, operation.tick), others)
+    both = _by_meter(measured, law, others, operation), _by_others(measured, share, others, operation)
+    left, low, high, alone = np.where(metered, *both)
     # A bed that is still coming up to speed gives no level to measure a step from.
-    starting = restart | np.isin(measured.jumps.before, measured.run.bounds)
-    return Explained(
-        np.where(starting, 0.0, left),
-        np.where(restart, -np.inf, low),
-        np.where(restart, np.inf, high),
-        np.where(starting, 0.0, alone),
-        np.where(restart, 0.0, np.nan_to_num(others.middle)),
-    )
-
-
-def _testimony(
-    name: str,
-    quantity: str,
-    asked: Mask,
-    measured: MeasuredJumps,
-    operation: Operation,
-    fleet: Fleet,
-) -> Testimony:
-    said = np.zeros((len(Testimony._fields), len(asked)))
-    said[:, asked] = fleet.testimony(name, quantity, measured.windows[asked], operation)
-    return Testimony(*said)
+    restart = measured.restarts()
+    starting = restart | np.isin(jumps.before, run.bounds)
+    left, alone = np.where(starting, 0.0, (left, alone))
+    taken = measured.loss_steps.size - left
+    low = np.where(restart, -np.inf, np.minimum(low, taken))
+    high = np.where(restart, np.inf, np.maximum(high, taken))
+    return Explained(left, low, high, alone, np.where(restart, 0.0, np.nan_to_num(others.middle)))
 
 
 def _by_law(measured: MeasuredJumps, operation: Operation) -> Testimony:
     """What the filter's flow would account for. NaN without one."""
     flow = measured.flow_steps
-    expected = measured.loss_steps.size - measured.law_steps.size + 0 * flow.size
+    known = np.isfinite(flow.size)
+    expected = np.where(known, measured.loss_steps.size - measured.law_steps.size, np.nan)
     doubt = operation.tolerance * np.maximum(-flow.low, flow.high) + ERRORS * flow.error
     low, high = _STEEPEST * flow.low - doubt, _STEEPEST * flow.high + doubt
-    return Testimony(np.isfinite(expected), expected, expected - doubt, expected + doubt, low, high)
+    return Testimony(known.astype(float), expected, expected - doubt, expected + doubt, low, high)
 
 
 def _by_meter(
@@ -92,31 +80,31 @@ def _by_meter(
     loss, flow = measured.loss_steps.size, measured.flow_steps
     left = beyond(loss, law.least, law.most, law.middle)
     compared = (others.count > 0) & (operation.control != "separate")
-    play = LEAST_CHANGE / 2 + ERRORS * flow.error
+    play = METER_PLAY + ERRORS * flow.error
     alone = beyond(flow.size, others.least - play, others.most + play, others.middle)
     # Where the headloss did not follow the flow, the law has not hidden anything.
     follows = np.abs(left) < np.abs(law.middle) / 2
-    alone = _not_taken_up(np.where(compared & follows, alone, 0.0), others, measured)
+    alone = _not_taken_up(np.where(compared & follows, alone, 0.0), others, measured, operation)
     left += alone * np.abs(law.middle) / np.maximum(np.abs(flow.size), LEAST_CHANGE)
     low = np.where(compared, np.maximum(law.low, _STEEPEST * (others.low - play)), law.low)
     high = np.where(compared, np.minimum(law.high, _STEEPEST * (_highest(others) + play)), law.high)
     return left, low, high, alone
 
 
-def _by_others(measured: MeasuredJumps, law: Testimony, others: Testimony) -> tuple[Floats, ...]:
-    """A share of the total is rough, so it counts only where too few others are in service.
+def _by_others(
+    measured: MeasuredJumps, share: Testimony, others: Testimony, operation: Operation
+) -> tuple[Floats, ...]:
+    """What the other filters or a share of the total account for is taken out.
 
-    With neither, the flow is the likeliest cause at a plant where it often changes.
+    With neither to ask, the flow is the likeliest cause at a plant where it often changes.
     """
-    law = law.where(others.count < 2, others)
-    least, most = np.fmin(others.least, law.least), np.fmax(others.most, law.most)
-    likely = np.where(others.count > 0, others.middle, law.middle)
-    left = np.nan_to_num(
-        beyond(measured.loss_steps.size, np.minimum(least, 0), np.maximum(most, 0), likely)
-    )
-    low = np.nan_to_num(np.fmin(others.low, law.low), nan=-np.inf)
-    high = np.nan_to_num(np.fmax(_highest(others), law.high), nan=np.inf)
-    return _not_taken_up(left, others, measured), low, high, np.zeros(len(left))
+    least = np.minimum(np.fmin(others.least, share.least), 0.0)
+    most = np.maximum(np.fmax(others.most, share.most), 0.0)
+    likely = np.where(others.count > 0, others.middle, share.middle)
+    left = np.nan_to_num(beyond(measured.loss_steps.size, least, most, likely))
+    low = np.nan_to_num(np.fmin(others.low, share.low), nan=-np.inf)
+    high = np.nan_to_num(np.fmax(_highest(others), share.high), nan=np.inf)
+    return _not_taken_up(left, others, measured, operation), low, high, np.zeros(len(left))
 
 
 def _highest(others: Testimony) -> Floats:
@@ -124,14 +112,23 @@ def _highest(others: Testimony) -> Floats:
     return np.where(others.count == 1, np.maximum(others.high, -others.low), others.high)
 
 
-def _not_taken_up(steps: Floats, others: Testimony, measured: MeasuredJumps) -> Floats:
-    """Two filters that move opposite ways are one event, which belongs to the one that is down."""
-    opposed = (others.count == 1) & (steps * others.middle < 0)
-    opposed &= np.abs(others.middle) > np.abs(steps) / 5
-    apart = sums_within(steps[opposed], measured.run.cycle[measured.jumps.before[opposed]])
-    kept = steps.copy()
-    down = np.minimum(apart, 0) - np.minimum(apart - steps[opposed], 0)
-    kept[opposed] = np.where(np.abs(down) > np.abs(steps[opposed]) / 2, steps[opposed], 0.0)
+def _not_taken_up(
+    steps: Floats, others: Testimony, measured: MeasuredJumps, operation: Operation
+) -> Floats:
+    """Two filters that part and then meet again are one event, of the one that fell first."""
+    opposed = (others.count == 1) & (steps * others.middle < -_OPPOSED * steps**2)
+    run, kept = measured.run, steps.copy()
+    cycle, parted = -1, 0.0
+    for j in np.flatnonzero(opposed).tolist():
+        row = measured.jumps.before[j]
+        if run.cycle[row] != cycle:
+            cycle = run.cycle[row]
+            # A cycle may begin while the other filter is down.
+            early = run.seconds[row] - run.seconds[run.bounds[cycle]] < _EARLY * operation.tick
+            parted = float(early and steps[j] < 0)
+        if (parted or steps[j]) > 0:
+            kept[j] = 0.0
+        parted = 0.0 if parted * steps[j] < 0 else steps[j]
     return kept
 
 

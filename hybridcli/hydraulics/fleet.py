@@ -34,7 +34,7 @@ class Witness(NamedTuple):
 class Testimony(NamedTuple):
     """What the witnesses did across each of a filter's jumps. NaN where none was in service."""
 
-    count: Ints
+    count: Floats
     middle: Floats
     least: Floats
     most: Floats
@@ -56,6 +56,12 @@ class Fleet(NamedTuple):
     def in_service(self, seconds: Floats) -> Ints:
         """How many filters were in service at each time."""
         return np.searchsorted(self.begins, seconds, "right") - np.searchsorted(self.ends, seconds)
+
+    def is_unchanged(self, windows: Floats, tick: float) -> Mask:
+        """Whether no filter entered or left service in or near each jump."""
+        near = windows[:, 1:3] + LEVEL_TICKS * tick * np.array([-1, 1])
+        passed = np.searchsorted(self.begins, near) + np.searchsorted(self.ends, near)
+        return passed[:, 0] == passed[:, 1]
 
     def testimony(
         self, name: str, quantity: Literal["loss", "flow"], windows: Floats, operation: Operation
@@ -87,7 +93,7 @@ class Fleet(NamedTuple):
         middle = (said[0, (count - 1) // 2, jumps] + said[0, count // 2, jumps]) / 2
         # Where there are enough, leave out the furthest: it may have a fault of its own.
         least, most, low, high = np.minimum(said[1:, count // 4, jumps], 0.0)
-        return Testimony(count, middle, least, -most, low, -high)
+        return Testimony(count.astype(float), middle, least, -most, low, -high)
 
 
 def gather_fleet(cycles: pd.DataFrame, load: Load, operation: Operation) -> Fleet:

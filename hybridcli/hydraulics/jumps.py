@@ -16,7 +16,9 @@ LEVEL_TICKS = 5
 """The level on either side of a jump is the mean over this many ticks."""
 _SLOPE_TICKS = 16
 _PRIOR_SLOPE = 40.0  # The usual growth weighs as much as a slope through eight readings.
-_STANDS_OUT, _BELONGS = 4.0, 1.0  # in standard deviations
+_STANDS_OUT = 4.0  # standard deviations
+_MAD = 1.48  # standard deviations in a median absolute deviation
+_DIES_AWAY = 0.8  # A tail that shrinks by less from tick to tick is a new slope.
 _BLOCK = 24  # ticks over which the trend counts as straight
 _WIDE = 3  # ticks either side, for a move too slow or faint to show from one tick to the next
 
@@ -56,7 +58,7 @@ def gather(moving: Mask, bounds: Ints, widths: Ints) -> Jumps:
     moves = np.flatnonzero(moving)
     cycle = np.searchsorted(bounds, moves, "right") - 1
     opens = np.ones(len(moves), bool)
-    opens[1:] = (np.diff(moves) > widths[cycle[1:]] + 1) | (np.diff(cycle) > 0)
+    opens[1:] = (np.diff(moves) > widths[cycle[1:]]) | (np.diff(cycle) > 0)
     before, after, cycle = moves[opens] - 1, moves[np.roll(opens, -1)], cycle[opens]
     first = np.maximum(np.append(0, after)[:-1], bounds[cycle])
     last = np.minimum(np.append(before, len(moving))[1:], bounds[cycle + 1] - 1)
@@ -75,8 +77,7 @@ def find_moves(y: Floats, bounds: Ints, widths: Ints, least: float) -> Mask:
         means = np.empty(count)
         for j in range(count):
             means[j] = y[start + j * width : min(start + (j + 1) * width, stop)].mean()
-        marked = _quick(means, least)
-        _add_slow(means, least, marked)
+        marked = _mark(_moves(means), least)
         for j in range(1, count):
             if marked[j]:
                 moving[start + (j - 1) * width + 1 : min(start + (j + 1) * width, stop)] = True
@@ -84,40 +85,42 @@ def find_moves(y: Floats, bounds: Ints, widths: Ints, least: float) -> Mask:
 
 
 @kernel()
-def _quick(means: Floats, least: float) -> Mask:
-    moves, noise = _moves(means, 1)
-    marked = np.abs(moves) > max(_STANDS_OUT * noise, least)
-    tail = max(_BELONGS * noise, least / _STANDS_OUT)
-    for j in range(2, len(means)):
-        marked[j] |= marked[j - 1] and moves[j] * np.sign(moves[j - 1]) > tail
-    for j in range(len(means) - 2, 0, -1):
-        marked[j] |= marked[j + 1] and moves[j] * np.sign(moves[j + 1]) > tail
-    return marked
-
-
-@kernel()
-def _add_slow(means: Floats, least: float, marked: Mask) -> None:
-    moves, noise = _moves(means, _WIDE)
-    quick, limit = marked.copy(), max(_STANDS_OUT * noise, least)
-    for j in range(_WIDE, len(means) - _WIDE + 1):
-        if abs(moves[j]) > limit and not quick[j - _WIDE + 1 : j + _WIDE].any():
-            marked[j - 1 : j + 2] = True
-
-
-@kernel()
-def _moves(means: Floats, reach: int) -> tuple[Floats, float]:
-    """The rise from the ``reach`` means before each to those after, less the trend; its noise."""
-    n = len(means)
-    moves = np.zeros(n)
-    inner = moves[reach : n - reach + 1]
-    for j in range(len(inner)):
-        for k in range(reach):
-            inner[j] += (means[j + reach + k] - means[j + k]) / reach
-    blocks = max(len(inner) // _BLOCK, 1)
+def _moves(means: Floats) -> Floats:
+    """The rise into each mean, less the trend."""
+    moves = np.zeros(len(means))
+    for j in range(1, len(means)):
+        moves[j] = means[j] - means[j - 1]
+    blocks = max(len(means) // _BLOCK, 1)
     for b in range(blocks):
-        block = inner[b * len(inner) // blocks : (b + 1) * len(inner) // blocks]
-        block -= np.median(block)
-    return moves, 1.48 * np.median(np.abs(inner))
+        start, stop = 1 + b * (len(means) - 1) // blocks, 1 + (b + 1) * (len(means) - 1) // blocks
+        trend = np.median(moves[start:stop])
+        for j in range(start, stop):
+            moves[j] -= trend
+    return moves
+
+
+@kernel()
+def _mark(moves: Floats, least: float) -> Mask:
+    """The moves that stand out, alone or with their neighbours, and the tails that die away."""
+    n, noise = len(moves), _MAD * np.median(np.abs(moves))
+    marked, wide = np.zeros(n, np.bool_), np.zeros(n)
+    for j in range(n):
+        marked[j] = abs(moves[j]) > max(_STANDS_OUT * noise, least)
+    for way in (1, -1):
+        for j in range(1, n - 1):
+            known = j if way > 0 else n - j
+            tail = known + way
+            if marked[known] and 0 < moves[tail] / moves[known] < _DIES_AWAY:
+                marked[tail] |= abs(moves[tail]) > max(noise, least / _STANDS_OUT)
+    # The mean of the _WIDE ticks from each, less that of those before, without the marked moves.
+    for j in range(_WIDE, n - _WIDE + 1):
+        for k in range(1 - _WIDE, _WIDE):
+            wide[j] += 0.0 if marked[j + k] else moves[j + k] * (1 - abs(k) / _WIDE)
+    limit = max(_STANDS_OUT * _MAD * np.median(np.abs(wide)), 2 * least)
+    for j in range(_WIDE, n - _WIDE + 1):
+        if abs(wide[j]) > limit:
+            marked[j - 1] = marked[j] = marked[j + 1] = True
+    return marked
 
 
 def measure(

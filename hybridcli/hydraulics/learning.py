@@ -43,7 +43,7 @@ def learn_operation(cycles: pd.DataFrame, load: Load, settings: HydraulicSetting
 
     fleet = gather_fleet(latest, load, trial)
     measured = measure(fleet)
-    trial = calibrate(list(measured.values()), trial)
+    trial = calibrate(list(measured.values()), trial, fleet)
     control = _control(measured, trial, fleet)
     normalise = control != "steady" if settings.normalise is None else settings.normalise
     return replace(trial, control=control, normalise=normalise)
@@ -67,7 +67,7 @@ def _takes_up_flow(measured: dict[str, MeasuredJumps], fleet: Fleet, tick: float
         stops, (_, begins, ends) = np.concatenate([[], *others]), one.run.spells()
         spell = np.searchsorted(begins, stops) - 1
         stops = stops[(spell >= 0) & (ends[spell] > stops + LEVEL_TICKS * tick)]
-        rises = one.windows[(one.loss_steps.high > LEAST_CHANGE) & (one.windows[:, -1] == 0)]
+        rises = one.windows[(one.loss_steps.high > LEAST_CHANGE) & ~one.restarts()]
         latest = np.searchsorted(rises[:, 1], stops + _SKEW * tick) - 1
         leaps.append(np.append(rises[:, 2], -np.inf)[latest] >= stops - _SKEW * tick)
     leapt = np.concatenate(leaps)
@@ -85,7 +85,7 @@ def _count_changes(
     run, jumps = measured.run, measured.jumps
     lengths, cycle = np.diff(run.bounds), run.cycle[jumps.before]
     start, stop = ((rows - run.bounds[cycle]) / lengths[cycle] for rows in jumps[1:3])
-    inside = (start > _UNSETTLED) & (stop < 1 - _UNSETTLED) & (measured.windows[:, -1] == 0)
+    inside = (start > _UNSETTLED) & (stop < 1 - _UNSETTLED) & ~measured.restarts()
     explained = explain(name, measured, operation, fleet)
     loss, flow = measured.loss_steps, measured.flow_steps
     by_others = np.where(explained.others * loss.size > 0, explained.others, 0.0)

@@ -29,9 +29,14 @@ class MeasuredJumps(NamedTuple):
     """The logarithm of the headloss at the reference flow, as far as ``flow`` tells."""
     jumps: Jumps
     windows: Floats
+    """The times of ``jumps``, as ``jumps.measure`` takes them."""
     loss_steps: Steps
     flow_steps: Steps
     law_steps: Steps
+
+    def restarts(self) -> Mask:
+        """Which jumps hold a pause."""
+        return self.windows[:, -1] > 0
 
 
 def working_flow(
