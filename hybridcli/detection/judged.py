@@ -57,6 +57,8 @@ class Judged(NamedTuple):
         ]
 
     def _less_play(self, change: Change) -> Change:
+        if change.kind == "slope":
+            return change
         level, strength = abs(self.headloss.item(change.at - 1)), change.strength
         if change.kind == "spike" and level:  # Dividing by a low flow enlarges a stray reading.
             strength *= min(abs(self.logged.item(change.at - 1)) / level, 1.0)

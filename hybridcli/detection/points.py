@@ -35,8 +35,8 @@ class Points(NamedTuple):
     bounds: NDArray[np.intp] | None
     """Where each point's readings begin, and the last one's end. None if nothing is averaged."""
     running: bool
-    logged: Floats
-    """The readings before the flow was taken out, which still show how they were rounded."""
+    logged: Floats | None = None
+    """If the flow was taken out, the readings before that: they show how they were rounded."""
 
     @property
     def per_hour(self) -> float:
@@ -110,7 +110,7 @@ def as_points(seconds: Floats, headloss: Floats, plant: Plant, running: bool = F
         bounds = np.flatnonzero(np.diff(point, prepend=-1, append=np.inf))
     y, t = _means(headloss, bounds), _means(times, bounds)
     pace = stretch / width, spacing * width, width
-    return Points(y, t, plant.scale, *pace, headloss, times, bounds, running, headloss)
+    return Points(y, t, plant.scale, *pace, headloss, times, bounds, running)
 
 
 def _means(values: Floats, bounds: NDArray[np.intp] | None) -> Floats:

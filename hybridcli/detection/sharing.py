@@ -12,14 +12,17 @@ from hybridcli.detection.judged import Judged
 from hybridcli.detection.points import Points
 
 _SAMPLES = 25
-_REACH = 1 / 8  # of a cycle, either side of a change
+_REACH = 1 / 5  # of a cycle, either side of a change
+_LEAST_SPAN = 1 / 32  # of a cycle: less is too little to give a slope
 _MOST_COMPARED = 12
 _SHARED = 0.3
 """The others' change of slope, over this filter's, from which it counts as theirs too."""
 _ALIKE = 0.6
 """The same for a step. A crack lowers a head that filters share, but by less than this."""
-_APART = math.log(1.5)
+_APART = math.log(1.55)
 """Filters differ: under one change in the raw water, their slopes part by up to this."""
+_UNAIDED = math.log(2.0)
+"""With no other filter to ask, the raw water seldom changes a slope by more than this."""
 
 _SHARES = np.linspace(0, 1, _SAMPLES)
 
@@ -40,7 +43,8 @@ def shared_changes(
     ``changes["row"]`` is each one's position in ``cycles`` and in ``growth``.
     """
     # Where the others stand in for a meter, what is left of the flow is told by them too.
-    unmetered = (changes["own_flow_move"].isna() & changes["plant_flow_move"].notna()).to_numpy()
+    normalised = changes["plant_flow_move"].notna().to_numpy()
+    unmetered = normalised & changes["own_flow_move"].isna().to_numpy()
     flagging, slope = (
         (changes["score"] > threshold).to_numpy(),
         changes["kind"].eq("slope").to_numpy(),
@@ -50,11 +54,10 @@ def shared_changes(
         shared[asked] = _echoed(changes[asked], changes[~slope], tolerance(plant))
     if (asked := flagging & slope).any():
         comparing = _Growths(cycles, growth)
-        slopes = zip(*(changes[name][asked] for name in ("row", "seconds", "size")), strict=True)
-        shared[asked] = [
-            _is_shared(*comparing.around(row, seconds), np.sign(size), doubtful)
-            for (row, seconds, size), doubtful in zip(slopes, unmetered[asked], strict=True)
-        ]
+        rows, seconds, sizes = (changes[name].to_numpy() for name in ("row", "seconds", "size"))
+        for i in np.flatnonzero(asked).tolist():
+            own, others = comparing.around(rows[i], seconds[i])
+            shared[i] = _is_shared(own, others, np.sign(sizes[i]), normalised[i], unmetered[i])
     return shared
 
 
@@ -71,14 +74,16 @@ def _echoed(asked: pd.DataFrame, moves: pd.DataFrame, reach: np.timedelta64) -> 
     return echoed
 
 
-def _is_shared(own: float, others: Floats, sign: float, doubtful: bool) -> bool:
+def _is_shared(own: float, others: Floats, sign: float, normalised: bool, unmetered: bool) -> bool:
+    """On a logged curve a corner stands unless the others share it. Taking out the flow can make
+    one, so there it stands only if it is clearly apart from them."""
     known = others[np.isfinite(others)]
-    if doubtful and (math.isnan(own) or len(known) < len(others) / 2):
+    own, common = sign * own, sign * float(np.median(known)) if len(known) else math.nan
+    if not normalised:
+        return own - common < _APART and (common > _SHARED * own or own < _APART / 2)
+    if unmetered and len(known) < len(others) / 2:
         return True  # The others are being backwashed, which bends this filter's curve.
-    if not len(known):
-        return False
-    own, common = sign * own, sign * float(np.median(known))
-    return own - common < _APART and (common > _SHARED * own or own < _APART / 2)
+    return not (own - common > _APART if len(known) else own > _UNAIDED)
 
 
 class _Growths:
@@ -114,7 +119,7 @@ def _quickening(curve: Floats, window: Floats) -> float:
     times, volumes, headloss = np.reshape(curve, (3, -1))
     spans = np.diff(np.interp(window, times, volumes))
     levels = np.interp(window, times, headloss)
-    if spans.min() < _REACH * np.ptp(volumes) / 4 or levels[0] <= 0 or np.diff(levels).min() <= 0:
+    if spans.min() < _LEAST_SPAN * np.ptp(volumes) or levels[0] <= 0 or np.diff(levels).min() <= 0:
         return math.nan
     before, after = np.diff(np.log(levels)) / spans
     return math.log(after / before)

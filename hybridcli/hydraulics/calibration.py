@@ -17,7 +17,9 @@ _TOLERANCES = (0.1, 0.6)
 
 def calibrate(filters: list[MeasuredJumps], operation: Operation, fleet: Fleet) -> Operation:
     """``operation`` with the law that its ``filters`` keep across their clear changes of flow."""
-    loss, grown, rate, sped, lag = np.concatenate([_changes(one, operation, fleet) for one in filters], 1)
+    loss, grown, rate, sped, lag = np.concatenate(
+        [_changes(one, operation, fleet) for one in filters], 1
+    )
     if len(loss) < _FEWEST:
         return replace(operation, tolerance=_TOLERANCES[1] / 2)
     # If resistance holds, loss / rate moves only by square_loss x the change of rate.

@@ -51,7 +51,10 @@ def explain(name: str, measured: MeasuredJumps, operation: Operation, fleet: Fle
     others, law = Testimony(*said), _by_law(measured, operation)
     # A share of the total is rough, so it counts only for want of other filters.
     share = law.where((others.count < 2) & fleet.is_unchanged(windows, operation.tick), others)
-    both = _by_meter(measured, law, others, operation), _by_others(measured, share, others, operation)
+    both = (
+        _by_meter(measured, law, others, operation),
+        _by_others(measured, share, others, operation),
+    )
     left, low, high, alone = np.where(metered, *both)
     # A bed that is still coming up to speed gives no level to measure a step from.
     restart = measured.restarts()

@@ -13,6 +13,8 @@ from hybridcli.models.auto.fit import Z95
 
 _FASTER = 2.0
 """No curve of a healthy bed doubles its slope from one stretch to the next."""
+_FASTER_THAN_OTHERS = 1.3
+"""Taking out the flow blurs a corner. There it must also be confirmed against other filters."""
 _STRETCH = 6  # points at the paper's plant: 3% of a cycle
 _LASTS = 5  # stretches
 _RIPENING = 4  # stretches
@@ -20,13 +22,14 @@ _SURE = 8.0  # standard deviations of a reading, in the headloss that the change
 
 
 def find_clogging(smooth: Floats, sigma: float, points: Points) -> Change | None:
-    """The sharpest lasting quickening of the ``smooth`` curve, if it at least doubles the slope."""
+    """The sharpest lasting quickening of the ``smooth`` curve, if it is sharp enough."""
     p, n, t = points.count(_STRETCH, least=3), points.inside().stop, points.t
     if n <= (_RIPENING + 2) * p:
         return None
+    faster = _FASTER if points.logged is None else _FASTER_THAN_OTHERS
     slopes = (smooth[p:n] - smooth[: n - p]) / (t[p:n] - t[: n - p])
     before = np.maximum(slopes[(_RIPENING - 2) * p : -2 * p], slopes[(_RIPENING - 1) * p : -p])
-    at = np.flatnonzero(slopes[_RIPENING * p :] > _FASTER * before)
+    at = np.flatnonzero(slopes[_RIPENING * p :] > faster * before)
     if not len(at):
         return None
     before, at = before[at], at + _RIPENING * p
@@ -36,11 +39,11 @@ def find_clogging(smooth: Floats, sigma: float, points: Points) -> Change | None
     lasting = (smooth[end] - smooth[at]) / (t[end] - t[at])
     after = np.minimum(np.minimum(slopes[at], slopes[np.minimum(at + p, n - p - 1)]), lasting)
     room = t[end] - t[at]
-    holds = (before > 0) & (after > _FASTER * before) & ((after - before) * room > _SURE * sigma)
+    holds = (before > 0) & (after > faster * before) & ((lasting - before) * room > _SURE * sigma)
     if not holds.any():
         return None
-    best = int(np.where(holds, slopes[at] / before, 0.0).argmax())
-    gain, margin = float(after[best] - before[best]), Z95 * 2 * sigma / float(room[best])
+    best = int(np.where(holds, (slopes[at] + lasting) / before, 0.0).argmax())
+    gain, margin = float(lasting[best] - before[best]), Z95 * 2 * sigma / float(room[best])
     size, low, high = (points.per_hour * (gain + side * margin) for side in (0, -1, 1))
     reading = points.reading(int(at[best]))
-    return Change("slope", reading, reading, size, gain * float(room[best]) / 2, low, high)
+    return Change("slope", reading, reading, size, gain * float(room[best]), low, high)

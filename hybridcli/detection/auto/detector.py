@@ -30,7 +30,7 @@ Event = tuple[Edge, Edge | None]
 
 
 def detect(points: Points, cycle_id: str, settings: DetectSettings) -> Outcome:
-    quantum, changes = resolution(points.logged), []
+    quantum, changes = resolution(points.readings if points.logged is None else points.logged), []
     if points.width > 1:
         points, lifted = lift_short_lived(points, quantum)
         changes = _short_lived_changes(lifted, points)
