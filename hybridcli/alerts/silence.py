@@ -16,6 +16,8 @@ from hybridcli.detection.wording import span
 SHORTEST_SILENCE = timedelta(days=2)
 # How much longer than its usual longest gap a filter may be absent.
 GAP_FACTOR = 3
+# Filters that were exported by hand, one at a time, can end this far apart.
+RAGGED_END = timedelta(days=14)
 # How much later than usual an export may come.
 DELAY_FACTOR = 1.5
 # An archive that was this far behind when last seen to grow is a record, not a live export.
@@ -59,6 +61,12 @@ def absent_filters(timings: Mapping[str, Json]) -> list[Alert]:
             if _time(end) - _time(timing["last"]) > silence_limit(timing["longest_gap"])
         ]
     )
+
+
+def is_ragged_end(spell: Alert) -> bool:
+    """Whether this may be no more than a filter that was exported before the others."""
+    brief = _time(spell.until) - _time(spell.start) < RAGGED_END
+    return spell.kind == SILENT and spell.ongoing and brief
 
 
 def stale_filters(stale: Sequence[Json]) -> list[Alert]:

@@ -13,15 +13,12 @@ from hybridcli.alerts.timeline import Clocks
 from hybridcli.notes import Note
 from hybridcli.results.state import Json, Separation, State
 
-_DRIFTS = ("rising", "falling")
-
 
 def all_notes(state: State, method: str | None) -> list[Note]:
-    """What the stages have to say of the archive, and a warning for each dead spell."""
-    spells = _dead_spells(state["separation"])
-    latest = {spell.text: spell for spell in sorted(spells, key=lambda s: s.until, reverse=True)}
-    warnings = [Note(spell.kind, text, spell.filter, True) for text, spell in latest.items()]
-    return _stage_notes(state, method) + warnings
+    """What the stages have to say of the archive, and then its dead spells, the latest first."""
+    spells = sorted(_dead_spells(state["separation"]), key=lambda s: s.until, reverse=True)
+    notes = {s.text: Note(s.kind, s.text, s.filter, not silence.is_ragged_end(s)) for s in spells}
+    return [*_stage_notes(state, method), *notes.values()]
 
 
 class Watch:
@@ -63,14 +60,13 @@ class Watch:
             *(_warning(note, note.text, end) for note in self._passing),
         ]
         self.stale = _stale(_in_use(separation), self._now, stale_after) if stale_after else []
+        episodes = _dead_spells(separation, absent=not stale_after)
+        episodes += map(_finding, state.get("health", {}).get("findings", ()) if method else ())
+        self._episodes = [one for one in episodes if one.until > self.record.history_until]
         if stale_after:
-            episodes = _dead_spells(separation, absent=False) + silence.stale_filters(self.stale)
+            self._episodes += silence.stale_filters(self.stale)
         else:
-            episodes = _dead_spells(separation)
-            episodes += silence.stopped_export(self.record.growth, timings, self._now)
-        if method:
-            episodes += map(_finding, state.get("health", {}).get("findings", ()))
-        self._episodes = [e for e in episodes if e.ongoing or e.until > self.record.history_until]
+            self._episodes += silence.stopped_export(self.record.growth, timings, self._now)
 
     def news(self, channel: str) -> list[Alert]:
         """What ``channel`` has yet to hear."""
@@ -167,7 +163,6 @@ def _finding(finding: Json) -> Alert:
         f"{finding['text']} {finding['check']}".strip(),
         start,
         until,
-        ongoing=kind in _DRIFTS and finding["current"],
         cycle_id=finding["cycle_id"],
     )
 

@@ -31,8 +31,8 @@ def flag(first, last, *events, name="F1", running=False):
     return cycle | {"reason": events[0]["text"], "provisional": running, "events": events}
 
 
-def finding(kind, first, last, current=True):
-    times = {"time": hour(first), "until": hour(last), "current": current}
+def finding(kind, first, last):
+    times = {"time": hour(first), "until": hour(last)}
     return {"kind": kind, "filter": "F1", "cycle_id": "", "text": "So.", "check": "Look.", **times}
 
 
@@ -109,9 +109,9 @@ def test_poor_washes_in_a_row_are_each_told_once():
 
 
 def test_an_upgrade_tells_what_ails_a_filter_now_but_not_its_past():
-    past = [finding("poor_wash", 0, 20), finding("turbidity", 30, 31), finding("falling", 50, 100)]
-    findings = [*past, finding("turbidity", 110, 111)]
-    assert Folder(history_until=hour(100)).tell(findings=findings) == [50, 110]
+    past = [finding("poor_wash", 0, 20), finding("turbidity", 30, 31), finding("rising", 40, 90)]
+    findings = [*past, finding("falling", 95, 120), finding("turbidity", 110, 111)]
+    assert Folder(history_until=hour(100)).tell(findings=findings) == [95, 110]
 
 
 def test_water_quality_comes_first_and_instruments_after_the_bed():

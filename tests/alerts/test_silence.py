@@ -67,7 +67,9 @@ def test_an_export_that_had_stopped_before_the_job_began_is_told():
 
 
 def test_an_old_archive_is_not_nagged_about(set_clock):
-    write(readings())
+    plant = readings()
+    write(plant[~between(plant, at(4), name="F2")])
+    assert kinds(night()) == [("silent", "F2")]
     for days in (400, 400, 410):
         set_clock(at(days))
         assert is_quiet()
