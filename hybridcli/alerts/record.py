@@ -76,7 +76,7 @@ class Record:
     growth: list[list[str]] = field(default_factory=list)
     """The last few times that the archive was seen to grow, each with its last reading."""
     history_until: str = ""
-    """Where the archive ended under a release that told of no episodes. Only later ones are news."""
+    """Where the archive ended under a release that told of no episodes. Later ones are news."""
     held: list[Json] = field(default_factory=list)
     """Warnings that only one run gives, and a run by hand happened to get."""
     job: Json = field(default_factory=dict)
