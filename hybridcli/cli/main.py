@@ -12,6 +12,7 @@ import click
 from hybridcli.cli import analyse, look, make
 from hybridcli.cli.alerts import alerts
 from hybridcli.cli.console import Console
+from hybridcli.cli.forget import forget
 from hybridcli.cli.process import tune
 from hybridcli.cli.status import status
 from hybridcli.version import __version__
@@ -55,7 +56,7 @@ def cli() -> None:
 
 for _command in (
     *(analyse.run, analyse.separate, analyse.detect, analyse.evaluate),
-    *(status, alerts),
+    *(status, alerts, forget),
     *(look.inspect, look.show),
     *(make.init, make.simulate, make.study),
 ):

@@ -10,15 +10,13 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from hybridcli.archive.files import survey
-from hybridcli.archive.settings import ReadSettings
-from hybridcli.cycles.settings import CycleSettings
 from hybridcli.detection.settings import DetectSettings
 from hybridcli.errors import HeadlossError
 from hybridcli.health.settings import HealthSettings
-from hybridcli.hydraulics.settings import HydraulicSettings
 from hybridcli.notes import Note
 from hybridcli.pipeline.job import ArchiveRequest, Job, KeyRequest
-from hybridcli.results.state import Separation, basis_of
+from hybridcli.pipeline.recalled import last_request
+from hybridcli.results.state import basis_of
 from hybridcli.version import code_digest
 
 
@@ -80,7 +78,7 @@ def evaluate(job: Job, request: KeyRequest) -> None:
     if state["separation"].get("code") != code_digest():
         from hybridcli.pipeline.separation import update_cycles
 
-        update_cycles(job, _last_request(state["separation"]), basis="", from_files=False)
+        update_cycles(job, last_request(state), basis="", from_files=False)
     for kept in list(state["detections"].values()):
         detect(job, DetectSettings(**kept["settings"]))
     methods = {method: found["basis"] for method, found in state["detections"].items()}
@@ -107,17 +105,6 @@ def report(job: Job, method: str) -> None:
     from hybridcli.pipeline.reporting import update_report
 
     update_report(job, method, basis)
-
-
-def _last_request(kept: Separation) -> ArchiveRequest:
-    return ArchiveRequest(
-        tuple(kept["sources"]),
-        ReadSettings(**kept["read_settings"]),
-        CycleSettings(**kept["cycle_settings"]),
-        kept["flags"],
-        hydraulics=HydraulicSettings(**kept.get("hydraulic_settings", {})),
-        health=HealthSettings(**kept.get("health_settings", {})),
-    )
 
 
 def _start_numba() -> None:
