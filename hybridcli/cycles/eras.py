@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybridcli.cycles.filters import end_levels
 from hybridcli.cycles.profile import learn_signal
+from hybridcli.cycles.ranges import end_levels
 from hybridcli.cycles.records import Profile, Signal, Span
 from hybridcli.cycles.settings import CycleSettings
 from hybridcli.cycles.spans import find_spans
 
-_APART = 1.3
+_APART = 1.6
 """Levels that differ by this factor are not the same."""
 
 
@@ -31,7 +31,7 @@ def separate(signal: Signal, profile: Profile, depth: int = 2) -> tuple[list[Spa
         if own is None:
             continue
         inner, inner_eras = separate(signal[rows], own, depth - 1)
-        inner = [Span(s.first + rows.start, s.last + rows.start, s.status) for s in inner]
+        inner = [s._replace(first=s.first + rows.start, last=s.last + rows.start) for s in inner]
         if inner and inner[-1].status == "running" and rows.stop < len(signal.y):
             inner[-1] = inner[-1]._replace(status="complete")
         spans = sorted([s for s in spans if not rows.start <= s.first < rows.stop] + inner)
@@ -50,7 +50,8 @@ def _unexplained(signal: Signal, profile: Profile, spans: list[Span]) -> list[sl
     zero = min(profile.clean_bed, 0)
     height = (tail - zero) / (profile.terminal - zero)
     usual = (height > 1 / _APART) & (height < _APART)
-    usual &= profile.on_scale(head)
+    near = max(0.3 * abs(profile.clean_bed), 0.04 * profile.rise, 3 * profile.clean_bed_spread)
+    usual &= np.abs(head - profile.clean_bed) < near
     usual &= signal.t[last] - signal.t[first] < 4 * profile.duration
     starts, stops = np.append(0, last[usual] + 1), np.append(first[usual], len(signal.y))
     roomy = signal.t[stops - 1] - signal.t[np.minimum(starts, stops - 1)] > 2.5 * profile.duration
@@ -81,10 +82,11 @@ def _is_rescaled(usual: Profile, own: Profile) -> bool:
     if own.plateau != usual.plateau or not 0.25 < own.duration / usual.duration < 4:
         return False
     low, high = sorted([abs(usual.terminal), abs(own.terminal)])
-    if high <= _APART * low:
-        return False
-    moved = (own.clean_bed - usual.clean_bed) * np.sign(own.terminal - usual.terminal)
-    share = 1 - low / high
-    in_step = moved > max(0.6 * share * max(usual.clean_bed, own.clean_bed), 0.03 * high)
-    plain = high > 2.5 * low and own.washes >= 5
-    return bool(in_step or plain)
+    # Less flow lowers both levels too, but leaves the sensor's noise as it was.
+    factor = abs(own.terminal / usual.terminal) if low else 1.0
+    in_step = (
+        np.log(own.noise / usual.noise) / np.log(factor) > 0.6
+        if high > _APART * low > 0 and own.noise and usual.noise
+        else False
+    )
+    return bool(in_step)

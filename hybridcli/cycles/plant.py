@@ -52,10 +52,10 @@ def infer_plant(
         terminal = max(
             whole["terminal"].median(), (whole["terminal"] - whole["clean_bed"]).median()
         )
-        readings = whole["hours"].median() * 3600 / spacing + 1
+        readings = whole["service_hours"].median() * 3600 / spacing + 1
     elif len(cycles):  # Parts of cycles give only lower bounds.
         terminal = cycles["terminal"].abs().max()
-        readings = max(readings, cycles["hours"].max() * 3600 / spacing + 1)
+        readings = max(readings, cycles["service_hours"].max() * 3600 / spacing + 1)
     scale = _round_scale(float(terminal) / PAPER_TERMINAL) if terminal > 0 else 1.0
     stretch = 2.0 ** round(math.log2(readings / _PAPER_READINGS))
     if settings.terminal_headloss is not None:
@@ -97,10 +97,10 @@ def misfit(kept: Plant, fresh: Plant) -> str | None:
 def classify(cycles: pd.DataFrame, plant: Plant) -> pd.DataFrame:
     """A copy in which whole cycles are ``short``, ``ended_early`` or ``complete``.
 
-    Length counts spacings rather than rows, so gaps and logging on change make no cycle short.
+    Length counts spacings in service, not rows, so gaps and logging on change make no cycle short.
     """
     whole = ~cycles["status"].isin(["partial", "running"])
-    length = (cycles["hours"] * 3600 / plant.spacing).round() + 1
+    length = (cycles["service_hours"] * 3600 / plant.spacing).round() + 1
     height = cycles["terminal"] - cycles["clean_bed"].clip(upper=0)
     status = cycles["status"].mask(whole, "complete")
     status = status.mask(whole & (height < _EARLY * PAPER_TERMINAL * plant.scale), "ended_early")

@@ -5,51 +5,74 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from hybridcli.arrays import Floats, Ints
-from hybridcli.cycles import sampling
-from hybridcli.cycles.filters import cover, end_levels, quantile, spells, thin
-from hybridcli.cycles.idle import out_of_range
-from hybridcli.cycles.ramps import FEW
-from hybridcli.cycles.records import Profile, Signal
+from hybridcli.arrays import Floats, Ints, Mask
+from hybridcli.cycles import evidence, fitness, stops
+from hybridcli.cycles.decision import find_backwashes, service_clock
+from hybridcli.cycles.evidence import Kind
+from hybridcli.cycles.ranges import cover, quantile, scatter, spells, thin, totals
+from hybridcli.cycles.records import GROWN, Profile, Signal
+from hybridcli.cycles.segments import Segments, find_segments
 from hybridcli.cycles.settings import CycleSettings, Sign
-from hybridcli.cycles.sketch import least_rise, sketch
-from hybridcli.cycles.spans import find_spans
+from hybridcli.cycles.sketch import least_rise, likely_backwashes, sketch, with_noise
 
 __all__ = ["Profile", "learn", "learn_signal", "misfit"]
 
-_GROWN = 10  # backwashes
 _ROUNDS = 4
+_KIND_OF: dict[Sign | None, Kind] = {
+    "idle": Kind.IDLE,
+    "held": Kind.SILENT,
+    "gap": Kind.SILENT,
+    "drop": Kind.EDGE,
+}
 
 
 def learn(readings: pd.DataFrame, settings: CycleSettings) -> Profile:
-    """The profile of one filter's readings."""
+    """The profile of one filter.
+
+    Args:
+        readings: Its ``time`` and ``headloss``, and ``flow``, ``total_flow`` or ``on`` if known.
+        settings: What the user has set, which replaces what would be learned.
+    """
     return learn_signal(Signal.of(readings), settings)
 
 
 def learn_signal(signal: Signal, settings: CycleSettings) -> Profile:
-    """Split with a rough profile, measure the cycles found, and repeat until little moves."""
+    """Guess the backwashes; then measure the cycles and decide again, until little moves."""
     profile = sketch(signal)
     if not profile.rise:
         return profile
-    profile = _pinned(profile, settings)
-    for _ in range(_ROUNDS):
-        rough, profile = profile, _pinned(_measure(signal, profile), settings)
-        moved = max(
-            _ratio(rough.low_rise, profile.low_rise), _ratio(rough.duration, profile.duration)
-        )
-        if moved < 1.25 and rough.sign == profile.sign:
+    profile = _pinned(_with_flow(signal, profile), settings)
+    for done in range(_ROUNDS):
+        rough, segments = profile, find_segments(signal, profile)
+        if segments is None:
+            return fitness.checked(signal, replace(profile, rise=0.0))
+        washed = likely_backwashes(segments, profile, _KIND_OF.get(settings.backwash_sign))
+        if profile.washes >= GROWN:
+            washed |= find_backwashes(segments, profile)
+        for _ in range(_ROUNDS):
+            profile = _pinned(_with_cycles(segments, profile, washed), settings)
+            before, washed = washed, find_backwashes(segments, profile)
+            if np.count_nonzero(before != washed) <= 0.01 * washed.sum():
+                break
+        profile = _pinned(_with_sensor(signal, segments, profile, washed), settings)
+        habits = [(one.sign, one.pauses_often) for one in (rough, profile)]
+        if done and _ratio(rough.length, profile.length) < 1.25 and habits[0] == habits[1]:
             break
-    return profile
+    told = settings.backwash_sign is not None or settings.cycle_readings is not None
+    checked = fitness.checked(signal, profile)
+    return replace(checked, rise=profile.rise) if told else checked
 
 
 def misfit(kept: Profile, fresh: Profile) -> str | None:
     """Why ``kept`` no longer describes the readings that ``fresh`` was learned from, if so."""
-    if kept == fresh or not fresh.rise:
+    if kept == fresh or not (fresh.rise or fresh.needed_spacing):
         return None
-    if kept.washes < _GROWN:
-        return f"it rested on fewer than {_GROWN} backwashes, and the archive has grown"
+    if kept.washes < GROWN:
+        return f"it rested on fewer than {GROWN} backwashes, and the archive has grown"
     if _ratio(kept.spacing, fresh.spacing) > 1.4:
         return f"readings now come every {fresh.spacing:g} s, not every {kept.spacing:g} s"
+    if not fresh.rise:
+        return None
     moved = abs(kept.clean_bed - fresh.clean_bed) > max(kept.rise, 0.3 * abs(kept.clean_bed))
     steady = kept.regular and not kept.plateau
     if moved or _ratio(kept.rise, fresh.rise) > (1.5 if steady else 2.8):
@@ -57,7 +80,7 @@ def misfit(kept: Profile, fresh: Profile) -> str | None:
     if _ratio(kept.duration, fresh.duration) > 3:
         hours = fresh.duration / 3600, kept.duration / 3600
         return f"cycles now last about {hours[0]:.3g} h, not {hours[1]:.3g} h"
-    if kept.sign != fresh.sign and fresh.washes >= _GROWN:
+    if kept.sign != fresh.sign and fresh.washes >= GROWN:
         return f"a backwash now shows as '{fresh.sign}', not '{kept.sign}'"
     return None
 
@@ -69,13 +92,11 @@ def _ratio(a: float, b: float) -> float:
 def _pinned(profile: Profile, settings: CycleSettings) -> Profile:
     terminal = settings.terminal_headloss or profile.terminal
     clean_bed = profile.clean_bed if settings.clean_bed is None else settings.clean_bed
-    rise = terminal - clean_bed if terminal > clean_bed else profile.rise
     length = settings.cycle_readings
     return replace(
         profile,
         clean_bed=clean_bed,
-        rise=rise,
-        low_rise=profile.low_rise * rise / profile.rise,
+        rise=terminal - clean_bed if terminal > clean_bed else profile.rise,
         length=length or profile.length,
         duration=length * profile.spacing if length else profile.duration,
         floor=profile.floor if settings.idle_below is None else settings.idle_below,
@@ -83,90 +104,103 @@ def _pinned(profile: Profile, settings: CycleSettings) -> Profile:
     )
 
 
-def _measure(signal: Signal, rough: Profile) -> Profile:
-    """The profile of the cycles that ``rough`` finds."""
-    spans = find_spans(signal, rough)
-    if not spans:
-        return rough
-    first, last = (np.array(column) for column in list(zip(*spans, strict=True))[:2])
-    head, tail = end_levels(signal.y, first, last, rough.window)
-    whole = rough.on_scale(head) & np.array([span.status == "complete" for span in spans])
-    profile = replace(rough, washes=len(spans) - 1, flow=_running_flow(signal, first, last))
-    if whole.sum() >= 2:
-        clean_bed = quantile(head[whole], 0.5)
-        rises = np.maximum(tail[whole] - clean_bed, least_rise(clean_bed, rough.noise))
-        profile = replace(
-            profile,
-            clean_bed=clean_bed,
-            spread=1.48 * quantile(np.abs(head[whole] - clean_bed), 0.5),
-            rise=quantile(rises, 0.5),
-            low_rise=quantile(rises, 0.1),
-            duration=quantile((signal.t[last] - signal.t[first])[whole], 0.5),
-            length=int(quantile((last - first + 1.0)[whole], 0.5)),
-        )
-    # The surest washes are those from the highest headloss down to the clean bed.
-    sure = tail[:-1] >= min(profile.terminal - 0.3 * profile.rise, quantile(tail, 0.5))
-    sure &= profile.on_scale(head[1:])
-    profile = _with_sign(signal, profile, first, last, np.flatnonzero(sure))
-    floor = _hidden_floor(signal.y, profile, first[whole], last[whole])
-    return profile if floor is None else replace(profile, floor=floor, sign="idle")
+def _with_flow(signal: Signal, profile: Profile) -> Profile:
+    """Add the usual flow, and whether the headloss moves with it."""
+    flow = signal.any_flow
+    if flow is None:
+        return profile
+    rows = np.flatnonzero((signal.y >= profile.clean_bed) & (flow > 0))
+    if len(rows) < 10:
+        return profile
+    usual = quantile(thin(flow[rows]), 0.5)
+    if signal.flow is not None:
+        return replace(profile, flow=usual, follows_flow=True)
+    # Filters that each hold their own rate do not follow the plant's flow.
+    here, there = thin(rows[:-6], 20_000), thin(rows[6:], 20_000)
+    change = flow[there] / flow[here] - 1
+    moved = np.abs(change) > max(0.05, 4 * scatter(change))
+    level = np.maximum(signal.y[here] - profile.zero, profile.noise)
+    response = ((signal.y[there] - signal.y[here]) / level)[moved] / change[moved]
+    return replace(
+        profile, flow=usual, follows_flow=moved.any().item() and quantile(response, 0.5) > 0.5
+    )
 
 
-def _hidden_floor(y: Floats, profile: Profile, first: Ints, last: Ints) -> float | None:
-    """The level of an idling so brief and so near the clean bed that the cycles took it in.
+def _with_cycles(segments: Segments, profile: Profile, washed: Mask) -> Profile:
+    """Add what the cycles and breaks have in common, if ``washed`` marks the backwashes."""
+    washes = np.flatnonzero(washed)
+    opening, closing = np.append(0, washes + 1), np.append(washes, len(segments) - 1)
+    started, ended = service_clock(segments, profile)
+    paused = evidence.paused(segments, profile) & ~washed
+    paused[-1] = False
+    skipped = np.append(segments.first[1:] - segments.last[:-1], 0) * paused
+    durations = ended[closing] - started[opening] + profile.spacing
+    lengths = (
+        segments.last[closing] - segments.first[opening] + 1 - totals(skipped, opening, closing)
+    )
+    heads, tails = segments.head[opening], segments.tail[closing]
+    if len(washes) >= 3:
+        durations, lengths, heads, tails = durations[1:-1], lengths[1:-1], heads[1:], tails[:-1]
+        middle = 0.5
+    else:  # Parts of cycles give only bounds.
+        middle = 1.0
+    clean_bed = quantile(heads, 1 - middle)
+    terminal = quantile(tails, middle)
+    rise = max(terminal - clean_bed, least_rise(clean_bed, profile.jitter))
+    duration = quantile(durations, middle)
+    strays = np.log(durations / duration)
+    # A few cycles may be alike by chance, so the spreads begin wide.
+    doubt = 1 / (1 + len(washes))
 
-    Taken together they show it: they begin on one level, dwell there and leave it abruptly.
-    """
-    if profile.sign != "drop" or len(first) < FEW:
-        return None
-    reach = np.arange(max(8, profile.length // 4))
-    starts = y[np.minimum(thin(first, 100)[:, None] + reach, thin(last, 100)[:, None])]
-    level = quantile(starts[:, :3].ravel(), 0.4)
-    band = max(3 * quantile(np.abs(starts[:, :2].ravel() - level), 0.7), profile.noise)
-    leads = 1 + np.argmax(starts[:, 1:] > level + band, axis=1)
-    after = starts[np.arange(len(starts)), np.minimum(leads + 3, reach[-1])]
-    leap = quantile(after, 0.5) - level
-    least = max(3 * band, 4 * profile.noise, 4.5 * profile.rise / profile.length)
-    if np.mean(leads >= 2) < 0.75 or leap <= least:
-        return None
-    return level + max(band, 0.25 * leap)
+    stands = segments.stop[paused | washed]
+    return replace(
+        profile,
+        washes=len(washes),
+        clean_bed=clean_bed,
+        clean_bed_spread=scatter(heads - clean_bed) * (len(washes) >= 3) + 0.2 * doubt * rise,
+        rise=rise,
+        rise_spread=scatter(tails - terminal) * (len(washes) >= 3) + 0.2 * doubt * rise,
+        duration=duration,
+        duration_spread=scatter(strays) * (len(washes) >= 3) + 0.5 * doubt,
+        irregular=float(np.mean(np.abs(strays) > max(3 * scatter(strays), 0.1))),
+        fall=max(terminal - clean_bed, 0.0),
+        length=max(4, int(quantile(lengths, middle))),
+        pause_spread=scatter(segments.step[paused]) if paused.sum() >= GROWN else 0.0,
+        pause_rate=float(paused.sum()) * doubt,
+        longest_stop=quantile(stands, 0.95) if len(stands) else 0.0,
+        odds=evidence.learn_odds(evidence.forms(segments, profile)[:-1], washed[:-1]),
+    )
 
 
-def _running_flow(signal: Signal, first: Ints, last: Ints) -> float | None:
-    if signal.flow is None:
-        return None
-    flows = thin(signal.flow[cover(len(signal.y), first, last)])
-    flows = flows[np.isfinite(flows)]
-    usual = quantile(flows, 0.5) if len(flows) else 0.0
-    return usual if usual > 0 else None
-
-
-def _with_sign(signal: Signal, profile: Profile, first: Ints, last: Ints, washes: Ints) -> Profile:
-    """Add how a backwash shows, judged by the pauses after the cycles numbered ``washes``."""
-    t, y = signal.t, signal.y
-    outside = out_of_range(signal, profile)
-    if not len(washes):  # Too young to tell, but a filter seen idle will show its washes.
-        return replace(profile, sign="idle") if outside[0] or outside[-1] else profile
-    ends, starts = last[washes], first[washes + 1]
-    waits = np.diff(t)
-    bounds = np.column_stack([ends, starts]).ravel()
-    idle = np.add.reduceat(np.append(waits * outside[:-1], 0), bounds)[::2]
-    gap = np.maximum.reduceat(np.append(waits, 0), bounds)[::2] - profile.patience
-    middles = (first + last) // 2
-    repeat = sampling.repeat(y[cover(len(y), first, middles)])
-    hold = _hold_before(signal, starts) - (repeat - 1) * profile.spacing
-    evidence: dict[Sign, tuple[Floats, float]] = {
-        "idle": (idle, 0.5),
-        "gap": (gap, 0.5),
+def _with_sensor(signal: Signal, segments: Segments, profile: Profile, washed: Mask) -> Profile:
+    """Add the noise near the clean bed, and how a backwash shows."""
+    washes = np.flatnonzero(washed)
+    first, last = segments.first[np.append(0, washes + 1)], segments.last[np.append(washes, -1)]
+    young = cover(
+        len(signal.y), first, np.minimum(last, first + np.maximum(20, (last - first) // 2))
+    )
+    running = signal.y[young & ~stops.idle(signal, profile)]
+    profile = with_noise(running, profile)
+    repeat = profile.repeat
+    if not len(washes):
+        return profile
+    hold = _hold_before(signal, segments.first[washes + 1]) - (repeat - 1) * profile.spacing
+    lengths: dict[Sign, tuple[Floats, float]] = {
+        "idle": (segments.idle[washes], 0.5),
+        "gap": (segments.silent[washes] - np.maximum(hold, 0), 0.5),
         "held": (hold, 1.5 * repeat),
     }
     shown = {
         sign: quantile(seconds, 0.5)
-        for sign, (seconds, spacings) in evidence.items()
-        if np.mean(seconds > spacings * profile.spacing) >= 0.75
+        for sign, (seconds, spacings) in lengths.items()
+        if np.mean(seconds > spacings * profile.spacing) >= 0.7
     }
     sign: Sign = "idle" if "idle" in shown else max(shown, key=shown.__getitem__, default="drop")
-    return replace(profile, sign=sign, wash=shown.get(sign, 0.0), repeat=repeat)
+    if sign == "idle" and shown.get("gap", 0) > 3 * shown["idle"]:
+        sign = "gap"
+    return replace(
+        profile, sign=sign, wash=shown.get(sign, 0.0), zero=profile.zero * (sign == "idle")
+    )
 
 
 def _hold_before(signal: Signal, starts: Ints) -> Floats:

@@ -6,10 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hybridcli.arrays import Mask
-from hybridcli.cycles import idle
+from hybridcli.cycles import stops
 from hybridcli.cycles.eras import Era
-from hybridcli.cycles.filters import cover, spells
+from hybridcli.cycles.fitness import is_shapeless
+from hybridcli.cycles.ranges import cover, spells
 from hybridcli.cycles.records import Profile, Signal, Span
+from hybridcli.cycles.sensor import stuck_rows
 from hybridcli.cycles.settings import MOST_READINGS
 from hybridcli.notes import Note
 
@@ -31,16 +33,37 @@ class Remarks:
         t, y = self.signal.t, self.signal.y
         if not len(y):
             return self._warn("dead sensor", "has no readings. Check its sensor and its export.")
+        if self.profile.needed_spacing:
+            return self.coarse()[0]
         # A sound filter may stand idle for a day or two, but seldom at one running level.
         idles = abs(np.median(y)) <= 25 * np.std(y)
         if len(y) < (1000 if idles else 100) and t[-1] < (3 if idles else 0.25) * _DAY:
             return Note("no cycle yet", f"{self.name} shows no cycle yet.", self.name)
+        if len(y) > 3 and not is_shapeless(y):
+            text = (
+                f"moves but shows no cycle {self._between(0, len(y) - 1)}. Check that the column "
+                "is headloss, or set idle_below and backwash_sign."
+            )
+            return self._warn("no backwash", text)
         reads = f"reads {y[0]:g}" if y.min() == y.max() else f"stays near {np.median(y):.3g}"
         return self._warn(
             "dead sensor",
             f"{reads} {self._between(0, len(y) - 1)} and shows no cycle: its sensor is dead or "
             "stuck, or the filter is out of service.",
         )
+
+    def coarse(self) -> list[Note]:
+        """A warning if the readings are too far apart to show each cycle."""
+        p = self.profile
+        if not p.needed_spacing:
+            return []
+        result = "so some of its cycles may be joined" if p.rise else "so it gets no cycles"
+        text = (
+            f"is read every {_span(p.spacing)}, too seldom to follow its cycles: backwashes fall "
+            f"between readings, {result}. Export a reading every {_span(p.needed_spacing)} or "
+            "more often."
+        )
+        return [self._warn("coarse", text)]
 
     def rescaled(self, eras: list[Era]) -> list[Note]:
         return [
@@ -60,14 +83,14 @@ class Remarks:
         regular = p.washes >= 5 and p.regular
         longest = 6 * p.duration if regular else max(6 * p.duration * (p.washes >= 5), 30 * _DAY)
         notes = []
-        for first, last, _ in spans:
+        for first, last, _, _, paused in spans:
             if last - first >= MOST_READINGS:
                 text = (
                     f"has a cycle of {last - first + 1:,} readings {self._between(first, last)}. "
                     f"It is left out, as the limit is {MOST_READINGS:,}: export at a wider spacing."
                 )
                 notes.append(self._warn("too many readings", text))
-            elif t[last] - t[first] > longest:
+            elif t[last] - t[first] - paused > longest:
                 text = (
                     f"shows no backwash {self._between(first, last)}. Check that the column is "
                     "headloss, or set clean_bed and backwash_sign."
@@ -76,14 +99,10 @@ class Remarks:
         return notes[:3]
 
     def stuck(self, eras: list[Era]) -> list[Note]:
-        """Readings that stand still at a running level, where washes do not hold the value."""
-        if self.profile.sign == "held":
-            return []
-        level = idle.out_of_range(self.signal, self.profile) | self._within(eras)
-        first, last = spells(idle.stopped(self.signal, self.profile, level) & ~level)
-        long = self.signal.t[last] - self.signal.t[first] > 0.2 * self.profile.duration
-        long &= self.signal.y[last] > self.profile.clean_bed + 3 * self.profile.noise
-        first, last = first[long], last[long]
+        """Readings that stand still at a running level, for longer than a backwash holds them."""
+        first, last = stuck_rows(self.signal, self.profile)
+        known = ~self._within(eras)[first]
+        first, last = first[known], last[known]
         if not len(first):
             return []
         more = f", and {len(first) - 1} times before that" if len(first) > 1 else ""
@@ -100,9 +119,9 @@ class Remarks:
             return []
         first, last = np.array([span[:2] for span in spans]).T
         in_cycle = cover(len(on), first, last)
-        stopped = idle.stopped(self.signal, self.profile)
+        stopped = stops.stopped(self.signal, self.profile)
         for rows, own in eras:
-            stopped[rows] = idle.stopped(self.signal[rows], own)
+            stopped[rows] = stops.stopped(self.signal[rows], own)
         wrong = sorted(
             self._disputes((on == 0) & in_cycle & ~stopped, in_cycle, "off", "running")
             + self._disputes((on == 1) & ~in_cycle & stopped, ~in_cycle & stopped, "on", "idle")
@@ -137,3 +156,8 @@ class Remarks:
 
     def _warn(self, topic: str, text: str) -> Note:
         return Note(topic, f"{self.name} {text}", self.name, warning=True)
+
+
+def _span(seconds: float) -> str:
+    size, unit = next((s, u) for s, u in ((3600, "h"), (60, "min"), (0, "s")) if seconds >= s)
+    return f"{seconds / max(size, 1):.3g} {unit}"

@@ -3,7 +3,8 @@
 import numpy as np
 
 from hybridcli.arrays import Floats
-from hybridcli.cycles.filters import quantile, thin
+from hybridcli.cycles.convolution import despike, rising_edge
+from hybridcli.cycles.ranges import quantile, scatter, thin
 
 
 def spacing(t: Floats) -> tuple[float, float]:
@@ -17,11 +18,11 @@ def spacing(t: Floats) -> tuple[float, float]:
     even = np.mean(np.abs(waits - usual) < 0.25 * usual)
     if even > 0.85:
         return usual, usual
-    patience = min(quantile(waits, 0.95), 4 * usual)
+    longest_wait = min(quantile(waits, 0.95), 4 * usual)
     scans = waits / scan
     if even < 0.7 and usual < 8.5 * scan and np.mean(np.abs(scans - np.rint(scans)) < 0.1) > 0.9:
-        return scan, patience
-    return usual, patience
+        return scan, longest_wait
+    return usual, longest_wait
 
 
 def noise(y: Floats, lag: int) -> float:
@@ -30,14 +31,28 @@ def noise(y: Floats, lag: int) -> float:
     It comes from second differences ``lag`` readings apart, so that noise which is correlated
     over the width of an edge filter counts in full.
     """
-    steps = np.abs(thin(np.diff(y)))
-    steps = steps[steps > 0]
-    if len(steps) < 2:
+    if np.count_nonzero(np.diff(y)) < 2:
         return 0.0
     lag = max(1, min(lag, len(y) // 8))
     bends = thin(y[2 * lag :] - 2 * y[lag:-lag] + y[: -2 * lag])
-    scatter = quantile(np.abs(bends), 0.7) / (1.036 * 6**0.5)
-    return max(scatter, float(steps.min()) / 12**0.5)
+    return max(quantile(np.abs(bends), 0.7) / (1.036 * 6**0.5), resolution(y) / 12**0.5)
+
+
+def jitter(y: Floats, window: int) -> float:
+    """The standard deviation of the edge filter's score where there is no edge.
+
+    Under coarse rounding most scores are zero, and one step of the rounding is still no edge.
+    """
+    if len(y) < 2:
+        return 0.0
+    score = thin(rising_edge(despike(y), window))
+    return max(scatter(score - quantile(score, 0.5)), resolution(y) / 3)
+
+
+def resolution(y: Floats) -> float:
+    """The smallest step between readings; 0 if they never move."""
+    steps = np.abs(thin(np.diff(y)))
+    return float(steps[steps > 0].min()) if steps.any() else 0.0
 
 
 def repeat(y: Floats) -> float:

@@ -1,117 +1,168 @@
-"""A first guess at a filter's profile, from its ramps and from what lies between them."""
+"""A first guess at a filter's profile and backwashes, with nothing known of its unit or habits."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from hybridcli.arrays import Floats
-from hybridcli.cycles import sampling
-from hybridcli.cycles.filters import cover, quantile
-from hybridcli.cycles.ramps import FEW, Ramps, find_ramps
-from hybridcli.cycles.records import Profile, Signal
-from hybridcli.cycles.settings import Sign
+from hybridcli.arrays import Floats, Ints, Mask
+from hybridcli.cycles import evidence, sampling
+from hybridcli.cycles.convolution import despike
+from hybridcli.cycles.evidence import Kind
+from hybridcli.cycles.ranges import quantile, scatter, spells, thin, weighted_quantile
+from hybridcli.cycles.records import PLATEAU, Profile, Signal
+from hybridcli.cycles.segments import Segments
 
-_SAMPLE = 24  # pauses
+_DAILY = 20 * 3600
+_IDLE_DEPTH = 0.65
+"""Whatever its offset, an idle sensor reads this share less than a well-loaded filter."""
 
 
 def sketch(signal: Signal) -> Profile:
-    """A rough profile. Its rise is 0 if the readings show no filter at work."""
+    """The sensor's levels, and the rough size of a cycle. The rise is 0 if nothing moves."""
     t, y = signal.t, signal.y
-    if len(y) < 2:
+    if len(y) < 4:
         return Profile(readings=len(y))
-    spacing, patience = sampling.spacing(t)
-    profile = Profile(readings=len(y), spacing=spacing, patience=patience)
-    ramps = find_ramps(signal) if len(y) >= 4 else None
-    if ramps is None:
+    spacing, longest_wait = sampling.spacing(t)
+    profile = Profile(readings=len(y), spacing=spacing, longest_wait=longest_wait)
+    smooth = despike(y)
+    # Counting each value once keeps a rail, or a value held for months, from weighing in.
+    changes = smooth[np.diff(smooth, prepend=np.inf) != 0]
+    low, high = (quantile(thin(changes, 20_000), share) for share in (0.002, 0.998))
+    if high == low:
         return profile
-    profile = replace(profile, length=int(ramps.usual(ramps.last - ramps.first + 1.0)))
-    # What matters is the noise near the clean bed; and a ramp may trail a value held for months.
-    last = ramps.first + np.minimum(ramps.last - ramps.first, max(20, profile.length // 2))
-    noise = sampling.noise(y[cover(len(y), ramps.first, last)], profile.window)
-    clean_bed, terminal = _levels(ramps)
-    rise = max(terminal - clean_bed, least_rise(clean_bed, noise))
-    profile = replace(
-        profile,
-        noise=noise,
-        clean_bed=clean_bed,
-        rise=rise,
-        low_rise=rise,
-        duration=ramps.usual(t[ramps.last] - t[ramps.first] + spacing),
-    )
-    floor = _floor(y, ramps, profile)
-    pauses = [before for _, before in _pauses(y, ramps, len(y)) if len(before) > 1]
-    idles = 0 if floor is None else sum(before.min() <= floor for before in pauses)
-    sign: Sign = "idle" if idles >= max(1, len(pauses) / 2) else "drop"
-    return replace(profile, floor=floor, ceiling=_ceiling(y, ramps, profile), sign=sign)
+    upper = y[y > low + 0.25 * (high - low)]
+    noise = sampling.noise(upper, 1)
+    length = max(4, _cycle_length(changes, low, high, noise))
+    profile = replace(profile, length=length, duration=length * longest_wait)
+    profile = with_noise(upper, profile)
+    profile = _with_floor(y, profile, quantile(thin(upper), 0.75))
+    running = thin(changes if profile.floor is None else changes[changes > profile.floor])
+    low, high = (quantile(running, share) for share in (0.05, 0.95)) if len(running) else (0, 0)
+    rise = max(high - low, least_rise(low, profile.jitter))
+    profile = replace(profile, clean_bed=low, rise=rise, rise_spread=rise / 2)
+    if profile.floor is None and low > max(0.1 * rise, 6 * noise):  # No running filter reads zero.
+        profile = replace(profile, floor=0.15 * low)
+    return with_noise(upper, replace(profile, ceiling=_ceiling(y, profile)))
 
 
-def least_rise(clean_bed: float, noise: float) -> float:
+def with_noise(running: Floats, profile: Profile) -> Profile:
+    """Add how these readings of a running filter scatter and repeat."""
+    noise = sampling.noise(running, profile.window)
+    jitter = sampling.jitter(running, profile.window)
+    return replace(profile, noise=noise, jitter=jitter, repeat=sampling.repeat(running))
+
+
+def least_rise(clean_bed: float, jitter: float) -> float:
     """The yardstick for a filter that hardly climbs. It is never zero."""
-    return max(6 * noise, 0.02 * abs(clean_bed), 1e-12)
+    return max(4 * jitter, 0.02 * abs(clean_bed), 1e-12)
 
 
-def _levels(ramps: Ramps) -> tuple[float, float]:
-    """Clean-bed and terminal headloss. A ramp that begins high is the rest of a broken cycle."""
-    high = quantile(ramps.tail, 0.9)
-    if len(ramps) < FEW:
-        low, near, terminal = float(ramps.head.min()), 0.2, high
+def _cycle_length(y: Floats, low: float, high: float, noise: float) -> int:
+    """Readings in a cycle, to within a factor of a few, from the spells above two levels.
+
+    Too short does little harm. Too long would blur the backwashes, so the shorter guess wins.
+    """
+    guesses = [len(y)]
+    for under, over in ((0.35, 0.55), (0.7, 0.82)):
+        under = min(under, over - 3 * noise / (high - low))
+        above = y > low + over * (high - low)
+        rows = np.flatnonzero(above | (y < low + under * (high - low)))
+        first, last = spells(above[rows])
+        lengths = rows[last] - rows[first] + 1.0
+        if len(lengths):
+            # The logarithm favours cycles over spikes, yet one spell of months outweighs few.
+            guesses.append(int(weighted_quantile(lengths, np.log1p(lengths), 0.5) / (1 - over)))
+    return min(guesses)
+
+
+def _with_floor(y: Floats, profile: Profile, high: float) -> Profile:
+    """Add the idle level: one that the deep falls reach, and that is left with a leap.
+
+    A sensor that is zeroed at the clean bed shows no leap, but is quieter while idle.
+    """
+    lowest = quantile(thin(y, 20_000), 0.001)
+    first, last = spells(y < (lowest + high) / 2)
+    if not len(first):
+        return profile
+    troughs = np.minimum.reduceat(y, first)
+    depth = high - quantile(troughs, 0.1)
+    deep = troughs < min(quantile(troughs, 0.1) + 0.1 * depth, high - _IDLE_DEPTH * abs(high))
+    if not deep.any():
+        return profile
+    level = quantile(troughs[deep], 0.7) + 2 * profile.noise
+    low_rows = np.flatnonzero(y <= level)
+    zero = quantile(thin(y[low_rows]), 0.75)
+    exits = low_rows[np.searchsorted(low_rows, last[troughs <= level], "right") - 1]
+    landings = low_rows[np.searchsorted(low_rows, first[troughs <= level])]
+    reach = 1 + max(3, profile.window)
+    foot, settled, later = (y[np.minimum(exits + k * reach, len(y) - 1)] for k in range(3))
+    leap = quantile(2 * settled - foot - later, 0.3)
+    if leap > max(
+        2 * profile.noise * (1 + 3 / len(exits) ** 0.5), quantile(later - settled, 0.5) / 4
+    ):
+        depth = quantile(settled, 0.3) - zero
+        margin = min(max(0.2 * depth, 4 * profile.noise), 0.5 * depth)
+    elif 0 < _roughness(y, landings) < 0.35 * _roughness(y, exits + reach):
+        zero, margin = quantile(y[landings], 0.5), 3 * profile.noise
     else:
-        low, near, terminal = ramps.usual(ramps.head, 0.15), 0.3, ramps.usual(ramps.tail)
-    fresh = ramps[ramps.head <= low + near * max(high - low, 0)]
-    return fresh.usual(fresh.head), terminal
+        return profile
+    return replace(profile, zero=zero, floor=zero + margin, sign="idle")
 
 
-def _pauses(y: Floats, ramps: Ramps, reach: int) -> list[tuple[int, Floats]]:
-    """For a sample of the ramps, its number and the readings that lead up to it."""
-    # Despiking can pass a lone idle reading off as a ramp's end, so take those in too.
-    starts = np.maximum(np.append(0, ramps.last[:-1] - 1), ramps.first - reach)
-    picks = range(0, len(ramps), len(ramps) // _SAMPLE + 1)
-    return [(i, y[starts[i] : ramps.first[i] + 1]) for i in picks]
+def _roughness(y: Floats, rows: Ints) -> float:
+    """The usual size of the few steps that follow these rows."""
+    steps = np.diff(y[np.minimum(rows[:, None] + np.arange(4), len(y) - 1)])
+    return scatter(steps.ravel())
 
 
-def _floor(y: Floats, ramps: Ramps, profile: Profile) -> float | None:
-    """A level a little above that at which the filter idles."""
-    clean_bed, margin = profile.clean_bed, 4 * profile.noise
-    pauses, levels = _pauses(y, ramps, profile.length), []
-    for i, before in pauses:
-        # The edge filter hides the foot of each ramp, and that is not idling.
-        foot = y[ramps.first[i] : ramps.last[i] + 1][: max(2, profile.length // 10)]
-        slope = min((foot[-1] - foot[0]) / max(1, len(foot) - 1), 5 * profile.rise / profile.length)
-        hidden = 1.5 * slope * (1.5 * ramps.width + 0.5)
-        low = before[before < min(ramps.head[i], clean_bed) - max(margin, hidden)]
-        if len(low):
-            levels.append(_highest_dwelt_on(low, margin / 2))
-    # No running filter reads zero, so a floor is safe even before any idle reading is seen.
-    safe = 0.15 * clean_bed if clean_bed > max(0.1 * profile.rise, 1.5 * margin) else None
-    if not levels:
-        return safe
-    idle = quantile(np.array(levels), 0.6)
-    depth, fewest = clean_bed - idle, 1 if idle < 0.15 * clean_bed else 2
-    alike = np.sum(np.abs(np.array(levels) - idle) < 0.1 * depth + margin)
-    if alike < max(0.25 * len(pauses), fewest) or depth <= 0.05 * clean_bed:
-        return safe
-    floor = idle + min(max(0.2 * depth, margin), 0.5 * depth)
-    return floor if safe is None or idle < -clean_bed else max(floor, safe)
+def _ceiling(y: Floats, profile: Profile) -> float | None:
+    """A level a little below the upper rail: one value, often read, with few readings near it."""
+    top = quantile(thin(y, 20_000), 0.998)
+    ceiling = top - 0.03 * (top - profile.zero)
+    on_rail = np.count_nonzero(np.abs(y - top) <= 0.5 * profile.noise)
+    near = np.count_nonzero((y > top - 0.1 * (top - profile.zero)) & (y <= top)) - on_rail
+    below = np.count_nonzero((y > profile.clean_bed) & (y < ceiling))
+    return ceiling if on_rail > 10 * near + 1 and below > on_rail else None
 
 
-def _highest_dwelt_on(low: Floats, tolerance: float) -> float:
-    """A wash may dwell on both zero and a lower rail, and it passes through other levels."""
-    upper = quantile(low, 0.75)
-    dwelt_on = np.sum(np.abs(low - upper) <= tolerance) >= max(2, 0.3 * len(low))
-    return upper if dwelt_on else quantile(low, 0.2)
+def likely_backwashes(segments: Segments, profile: Profile, wanted: Kind | None) -> Mask:
+    """The breaks that take away what the filter builds up.
+
+    These are the stops of the one form that takes away most. If much is left, the large falls
+    join them. ``wanted`` is the only kind of stop to consider.
+    """
+    fall, kind = -segments.step[:-1], evidence.kinds(segments, profile)[:-1]
+    form = evidence.forms(segments, profile)[:-1]
+    built = float(np.sum((segments.tail - segments.head)[:-1]))
+    doubt = 0.02 * abs(profile.clean_bed) * profile.plateau
+    washed, best = np.zeros(len(fall), bool), 0.0
+    for one in np.unique(form[kind != Kind.EDGE if wanted is None else kind == wanted]):
+        alike = (np.abs(form - one) <= 3) & (kind == kind[form == one][0])
+        count = alike.sum()
+        moves = quantile(np.abs(fall[alike]), 0.5) + doubt - profile.jitter * (1 - 3 / count**0.5)
+        merit = count * (max(quantile(fall[alike], 0.5), 0) + profile.jitter)
+        washes = count * moves >= 0.25 * built or _is_timer(segments, profile, alike)
+        if (washes or wanted is not None) and merit > best:
+            washed, best = alike, merit
+    lasting = ~evidence.dips(segments, profile)[:-1] & (fall > 4 * profile.jitter)
+    if _is_timer(segments, profile, washed):
+        return np.append(washed, False)
+    if washed.any():
+        after, usual = segments.head[1:], quantile(fall[washed], 0.5)
+        lasting &= (fall > 0.7 * usual) & (after < quantile(after[washed], 0.5) + 0.25 * usual)
+        washed |= lasting & (washed.sum() * (usual + doubt) < 0.7 * built)
+    elif lasting.any():
+        washed = lasting & (fall > 0.6 * weighted_quantile(fall[lasting], fall[lasting], 0.5))
+    return np.append(washed, False)
 
 
-def _ceiling(y: Floats, ramps: Ramps, profile: Profile) -> float | None:
-    """A level a little below the upper rail, if washes swing to one."""
-    top = quantile(ramps.tail, 0.9) + max(6 * profile.noise, 0.15 * profile.rise)
-    pauses = _pauses(y, ramps, 2 * profile.length)
-    rails = []
-    for i, before in pauses:
-        high = before[before > top]
-        if i == 0 and y[0] > top:  # It may be the end of a cycle that climbed higher.
-            continue
-        if len(high) and np.mean(np.abs(high - quantile(high, 0.5)) <= 3 * profile.noise) > 0.4:
-            rails.append(quantile(high, 0.5))
-    if len(rails) < (1 if len(ramps) < FEW else 0.4 * len(pauses)):
-        return None
-    return top + 0.8 * (quantile(np.array(rails), 0.25) - top)
+def _is_timer(segments: Segments, profile: Profile, alike: Mask) -> bool:
+    """Whether these stops keep a beat, faster than day and night, and little climbs between."""
+    breaks = np.flatnonzero(alike)
+    if len(breaks) < 3:
+        return False
+    beats = np.log(np.diff(segments.end[breaks]))
+    beat = quantile(beats, 0.5)
+    climb = quantile(segments.tail[breaks[1:]] - segments.head[breaks[:-1] + 1], 0.5)
+    steady = scatter(beats - beat) < 0.1 and np.exp(beat) < _DAILY
+    return bool(steady and climb < PLATEAU * (profile.clean_bed - profile.zero))

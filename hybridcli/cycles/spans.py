@@ -1,74 +1,74 @@
-"""Joins the pieces between backwashes into cycles.
+"""Joins the segments between backwashes into cycles, and says how much of each was seen."""
 
-Each decision looks back to the start of its cycle and a bounded way ahead, so readings that
-arrive later leave it alone.
-"""
+import numpy as np
 
-from hybridcli.cycles.junction import LONGEST_DIP, Junction, OpenCycle, unseen
-from hybridcli.cycles.pieces import Piece, find_pieces
-from hybridcli.cycles.records import Profile, Signal, Span
-from hybridcli.cycles.washes import idles_like_a_wash, is_outage, is_wash
-
-_FEWEST_READINGS = 3
+from hybridcli.arrays import Ints, Mask
+from hybridcli.cycles import evidence
+from hybridcli.cycles.decision import find_backwashes, outages
+from hybridcli.cycles.evidence import Kind
+from hybridcli.cycles.records import FEWEST_READINGS, Profile, Signal, Span
+from hybridcli.cycles.segments import Segments, find_segments
 
 
 def find_spans(signal: Signal, profile: Profile) -> list[Span]:
     """The cycles of a filter whose readings fit the profile."""
-    pieces = _without_stubs(find_pieces(signal, profile), profile)
-    if not pieces:
+    segments = find_segments(signal, profile)
+    if segments is None:
         return []
+    closing = np.append(np.flatnonzero(find_backwashes(segments, profile)), len(segments) - 1)
+    opening = np.append(0, closing[:-1] + 1)
+    status = np.where(
+        _seen_whole(segments, profile, opening, closing, signal.t[0]), "complete", "partial"
+    )
+    status = status.tolist()
+    if not _has_ended(segments, profile, opening[-1]):
+        status[-1] = "running"
+    if len(closing) > 1 and _undecided(segments, profile, closing[-2], signal.t[-1]):
+        # What follows belongs to no cycle yet, so it raises no alarm and takes no id.
+        status[-2:] = ["running"] if segments.stop[closing[-2]] == 0 else status[-2:-1]
+
+    first, last = segments.first.tolist(), segments.last.tolist()
+    pauses = np.flatnonzero(evidence.paused(segments, profile))
+    seconds = np.maximum(segments.wait - profile.spacing, 0).tolist()
+    bounds = np.searchsorted(pauses, [opening, closing]).T.tolist()
     spans = []
-    idle_first = pieces[0].start - signal.t[0] >= profile.brief
-    cycle = OpenCycle(pieces[0], idle_first and _starts_low(pieces[0], profile))
-    for index, piece in enumerate(pieces[:-1]):
-        here = Junction(profile, cycle, pieces, index)
-        if not is_wash(here):
-            cycle.lost = max(0.0, cycle.lost + here.fall)
-        elif _may_yet_come_back(piece, profile, float(signal.t[-1])):
-            # What follows belongs to no cycle yet, so it raises no alarm and takes no id.
-            spans.append(Span(cycle.opening.first, piece.last, "running"))
-            break
-        else:
-            spans.append(_close(cycle, piece, profile))
-            interrupted = is_outage(piece, profile) or unseen(piece, profile) > 0
-            cycle = OpenCycle(here.after, not interrupted or _starts_low(here.after, profile))
-    else:
-        spans.append(_close_last(cycle, pieces[-1], profile))
-    return [span for span in spans if span.last - span.first + 1 >= _FEWEST_READINGS]
+    for a, b, state, (i, j) in zip(opening, closing, status, bounds, strict=False):
+        own = pauses[i:j].tolist()
+        rows = [(last[k] + 1, first[k + 1] - 1) for k in own if first[k + 1] - last[k] > 1]
+        offsets = tuple(row - first[a] for pair in rows for row in pair)
+        spans.append(Span(first[a], last[b], state, offsets, sum(seconds[k] for k in own)))
+    return [span for span in spans if span.last - span.first + 1 >= FEWEST_READINGS]
 
 
-def _without_stubs(pieces: list[Piece], profile: Profile) -> list[Piece]:
-    """At either end of the archive, a reading or two beside a wash may be only a valve's ramp."""
-    if len(pieces) > 1 and pieces[0].readings < _FEWEST_READINGS:
-        pieces = pieces[1:] if pieces[0].pause >= profile.brief else pieces
-    if len(pieces) > 1 and pieces[-1].readings <= _FEWEST_READINGS:
-        after_a_wash = pieces[-2].pause >= profile.brief or profile.sign == "drop"
-        pieces = pieces[:-1] if after_a_wash else pieces
-    return pieces
+def _seen_whole(
+    segments: Segments, profile: Profile, opening: Ints, closing: Ints, since: float
+) -> Mask:
+    """Which cycles show their own start and end, and lost neither to an outage."""
+    unlogged = evidence.unlogged(segments, profile)
+    clean = profile.is_clean(segments.head[opening])
+    began = clean | (unlogged[opening - 1] == 0)
+    began[0] = clean[0] and segments.start[0] - since >= profile.shortest_stop
+    washed = (segments.idle > 0) | profile.is_due(segments.tail)
+    return began & (washed | (unlogged <= 0.1 * profile.duration))[closing]
 
 
-def _may_yet_come_back(piece: Piece, profile: Profile, now: float) -> bool:
-    """Whether an early drop with no pause is too recent to tell from a dip."""
-    bare = piece.idle == 0 and piece.silent < profile.brief
-    recent = now - piece.end < LONGEST_DIP * profile.duration
-    return bare and recent and not profile.is_due(piece.tail)
+def _has_ended(segments: Segments, profile: Profile, opening: int) -> bool:
+    """The last cycle is over only if the filter has plainly stopped for a backwash."""
+    if outages(segments, profile)[-1]:
+        return True
+    if profile.sign != "idle" or profile.pauses_often:
+        return False
+    age = segments.end[-1] - segments.start[opening]
+    due = profile.is_due(segments.tail)[-1] or age > 0.9 * profile.duration
+    idles = evidence.kinds(segments, profile)[-1] == Kind.IDLE
+    return bool(due and idles and segments.stop[-1] >= min(profile.shortest_stop, profile.wash / 2))
 
 
-def _starts_low(piece: Piece, profile: Profile) -> bool:
-    near = max(0.15 * profile.rise, 4 * profile.spread) + 3 * profile.noise
-    return piece.head <= profile.clean_bed + near
-
-
-def _close(cycle: OpenCycle, piece: Piece, profile: Profile) -> Span:
-    washed = piece.idle > 0 or profile.is_due(piece.tail)
-    cut_off = unseen(piece, profile) > 0.1 * profile.duration and not washed
-    status = "complete" if cycle.whole and not cut_off else "partial"
-    return Span(cycle.opening.first, piece.last, status)
-
-
-def _close_last(cycle: OpenCycle, piece: Piece, profile: Profile) -> Span:
-    """The archive's last cycle is over only if the filter has plainly stopped for a wash."""
-    due = profile.is_due(piece.tail) or piece.end - cycle.opening.start > 0.9 * profile.duration
-    if is_outage(piece, profile) or (due and idles_like_a_wash(piece, profile)):
-        return _close(cycle, piece, profile)
-    return Span(cycle.opening.first, piece.last, "running")
+def _undecided(segments: Segments, profile: Profile, wash: int, now: float) -> bool:
+    """Whether the last backwash is too recent to be sure of the cycle after it."""
+    if segments.last[-1] - segments.first[wash + 1] < FEWEST_READINGS:
+        return True
+    bare = evidence.kinds(segments, profile)[wash] == Kind.EDGE
+    usual = profile.sign == "drop" and profile.is_due(segments.tail)[wash]
+    recent = now - segments.end[wash] < evidence.LONGEST_DIP * profile.duration
+    return bool(bare and recent and not usual)

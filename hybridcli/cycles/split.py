@@ -19,8 +19,8 @@ def split(name: str, readings: pd.DataFrame, profile: Profile) -> tuple[pd.DataF
     remarks = Remarks(name, clock, signal, profile)
     spans, eras = separate(signal, profile) if profile.rise and len(clock) > 2 else ([], [])
     if spans:
-        notes = remarks.rescaled(eras) + remarks.overlong(spans) + remarks.stuck(eras)
-        notes += remarks.corrections(spans, eras)
+        notes = (remarks.coarse() or remarks.overlong(spans)) + remarks.rescaled(eras)
+        notes += remarks.stuck(eras) + remarks.corrections(spans, eras)
     else:
         notes = [remarks.no_cycles()]
     spans = [span for span in spans if span.last - span.first < MOST_READINGS]

@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hybridcli.arrays import Floats, Ints
-from hybridcli.cycles.idle import out_of_range
+from hybridcli.cycles import stops
 from hybridcli.cycles.records import Profile, Signal, Span
 
 INTERNAL = ["first", "last", "pauses"]
@@ -35,10 +35,10 @@ def tabulate(
             "clean_bed": clean_bed,
             "terminal": terminal,
             "rise_per_hour": (terminal - clean_bed) / hours,
-            "service_hours": hours,
+            "service_hours": hours - np.array([span.paused for span in spans]) / 3600,
             "first": first,
             "last": last,
-            "pauses": pd.Series([[] for _ in spans], dtype=object),
+            "pauses": pd.Series([list(span.pauses) for span in spans], dtype=object),
         }
     )
 
@@ -60,7 +60,7 @@ def _held_after(signal: Signal, profile: Profile, last: Ints) -> Floats:
         return np.zeros(len(last))
     following = np.minimum(last + 1, len(signal.t) - 1)
     wait = signal.t[following] - signal.t[last]
-    ran_on = out_of_range(signal, profile)[following] & (wait <= 2 * profile.patience)
+    ran_on = stops.idle(signal, profile)[following] & (wait <= 2 * profile.longest_wait)
     return np.where(ran_on, np.maximum(wait - profile.spacing, 0), 0.0)
 
 

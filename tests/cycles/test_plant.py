@@ -15,7 +15,7 @@ PROFILES = [Profile(spacing=300, rise=6), Profile(spacing=60)]
 
 def cycles(terminal=8.25, readings=200, status="complete"):
     table = pd.DataFrame({"terminal": terminal, "readings": readings, "status": status}, range(4))
-    return table.assign(hours=(table["readings"] - 1) / 12, clean_bed=table["terminal"] / 4)
+    return table.assign(service_hours=(table["readings"] - 1) / 12, clean_bed=table["terminal"] / 4)
 
 
 def plant_of(table, **pins):

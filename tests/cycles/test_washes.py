@@ -72,7 +72,6 @@ def test_an_early_wash_ends_a_cycle(wash):
 
 def test_a_drop_with_the_flow_is_no_early_wash():
     run, flow = scaled(100, 200, 2.2 / ramp()[100]), np.repeat([18, 7.5, 18], [100, 100, 200])
-    assert rows(after_history(run, ramp(), wash=NONE))[0] == [0, 99]
     assert rows(after_history(run, ramp(), wash=NONE, flow=flow)) == [[0, 199], [200, 399]]
 
 

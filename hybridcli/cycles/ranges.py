@@ -1,4 +1,4 @@
-"""The convolution filters, and the array tools around them. All are linear in the readings."""
+"""Array tools for ranges of readings, and quantiles that are the same in every unit."""
 
 from typing import TypeVar
 
@@ -10,27 +10,6 @@ from hybridcli.arrays import Floats, Ints, Mask
 _Number = TypeVar("_Number", np.float64, np.intp)
 
 _MOST_SAMPLES = 31
-
-
-def rising_edge(y: Floats, width: int) -> Floats:
-    """The mean of ``width`` readings after each step, less that of as many before it.
-
-    This is the convolution with ``[1, ..., 1, -1, ..., -1] / width``; the falling-edge filter is
-    its negative. A narrow one finds edges, and a wide one tells a ramp from a level. There is a
-    score for each of the n - 1 steps, and the series is held level beyond its ends.
-    """
-    padded = np.concatenate([np.full(width - 1, y[0]), y, np.full(width - 1, y[-1])])
-    # Summing differences keeps the running total small, so one wild value costs no precision.
-    total = np.concatenate([[0.0], np.cumsum(padded[width:] - padded[:-width])])
-    return (total[width:] - total[:-width]) / width
-
-
-def despike(y: Floats) -> Floats:
-    """The running median of three, which removes lone readings and keeps edges sharp."""
-    smooth = y.copy()
-    before, here, after = y[:-2], y[1:-1], y[2:]
-    smooth[1:-1] = np.maximum(np.minimum(before, here), np.minimum(np.maximum(before, here), after))
-    return smooth
 
 
 def spells(mask: Mask) -> tuple[Ints, Ints]:
@@ -45,6 +24,12 @@ def cover(size: int, first: Ints, last: Ints) -> Mask:
     """The inverse of :func:`spells`, for ranges that are in order and do not overlap."""
     bounds = np.concatenate([[0], np.column_stack([first, last + 1]).ravel(), [size]])
     return np.repeat(np.arange(len(bounds) - 1) % 2 == 1, np.diff(bounds))
+
+
+def totals(values: Floats | Mask, first: Ints, stop: Ints) -> Floats:
+    """The sum of ``values[first:stop]`` for each range."""
+    so_far = np.append(0.0, np.cumsum(values))
+    return so_far[stop] - so_far[first]
 
 
 def medians(y: Floats, first: Ints, last: Ints, width: int) -> Floats:
@@ -65,6 +50,11 @@ def quantile(values: Floats, share: float) -> float:
     """A quantile that is one of the values, so it never falls between two clusters."""
     rank = int(share * (len(values) - 1) + 0.5)
     return float(np.partition(values, rank)[rank])
+
+
+def scatter(deviations: Floats) -> float:
+    """A standard deviation about zero that a few wild values do not move."""
+    return 1.48 * quantile(np.abs(deviations), 0.5)
 
 
 def weighted_quantile(values: Floats, weights: Floats, share: float) -> float:

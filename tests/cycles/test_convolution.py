@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybridcli.cycles import filters, sampling
+from hybridcli.cycles import convolution, ranges, sampling
 
 series = st.lists(st.floats(-1e3, 1e3), min_size=2, max_size=60).map(np.array)
 
@@ -12,32 +12,32 @@ series = st.lists(st.floats(-1e3, 1e3), min_size=2, max_size=60).map(np.array)
 def test_rising_edge_is_a_convolution(y, width):
     kernel = np.repeat([1.0, -1.0], width) / width
     naive = np.convolve(np.pad(y, width - 1, mode="edge"), kernel, "valid")
-    assert filters.rising_edge(y, width) == pytest.approx(naive, abs=1e-8)
+    assert convolution.rising_edge(y, width) == pytest.approx(naive, abs=1e-8)
 
 
 def test_a_wild_value_spoils_no_score_beyond_its_reach():
     y = np.arange(100) / 7
-    clean = filters.rising_edge(y, 3)
+    clean = convolution.rising_edge(y, 3)
     y[10] = 3.4e38
-    assert filters.rising_edge(y, 3)[20:] == pytest.approx(clean[20:])
+    assert convolution.rising_edge(y, 3)[20:] == pytest.approx(clean[20:])
 
 
 @given(series)
 def test_despike_is_the_median_of_three(y):
     naive = [y[0], *(np.median(y[i - 1 : i + 2]) for i in range(1, len(y) - 1)), y[-1]]
-    assert filters.despike(y).tolist() == naive
+    assert convolution.despike(y).tolist() == naive
 
 
 @given(st.lists(st.booleans()))
 def test_cover_undoes_spells(flags):
     mask = np.array(flags, bool)
-    assert filters.cover(len(mask), *filters.spells(mask)).tolist() == flags
+    assert ranges.cover(len(mask), *ranges.spells(mask)).tolist() == flags
 
 
 @given(series, st.sampled_from([1, 3, 5]))
 def test_end_levels_are_medians(y, width):
     y = np.tile(y, 3)
-    head, tail = filters.end_levels(y, np.array([0]), np.array([len(y) - 1]), width)
+    head, tail = ranges.end_levels(y, np.array([0]), np.array([len(y) - 1]), width)
     assert (head[0], tail[0]) == (np.median(y[:width]), np.median(y[-width:]))
 
 

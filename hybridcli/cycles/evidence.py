@@ -1,0 +1,201 @@
+"""How strongly each break speaks for a backwash, against a pause or a disturbance.
+
+Backwashes come one to a cycle; other breaks come at random, each form at its own rate. Every
+weight here is the logarithm of how much likelier an observation is under the first account.
+"""
+
+from enum import IntEnum
+
+import numpy as np
+
+from hybridcli.arrays import Floats, Ints, Mask
+from hybridcli.cycles.ranges import scatter
+from hybridcli.cycles.records import NO_FLOW, Profile
+from hybridcli.cycles.segments import Segments
+
+LONGEST_DIP = 0.35
+"""How far a fall looks ahead for its recovery, in cycles."""
+
+_DIP_BREAKS = 8
+"""And over how many breaks."""
+_LENGTHS = 28
+"""A stop's length, in spacings, falls into this many classes: two to a doubling."""
+_RARE = 0.01
+"""The chance of what a filter has never shown."""
+_IRREGULAR = 0.15
+"""The share of cycles that end at no usual time or headloss."""
+_SHUT = 2.0
+"""The weight of a stop that cannot be a fault of the sensor."""
+
+
+class Kind(IntEnum):
+    """What the readings show in a break. A break's form is its kind and its length."""
+
+    EDGE = 0
+    SILENT = 1
+    IDLE = 2
+    IDLE_WITH_FLOW = 3
+
+
+def kinds(segments: Segments, profile: Profile) -> Ints:
+    """The kind of each break."""
+    silent = (segments.silent >= profile.shortest_gap) | segments.flow_stops
+    idle = np.where(segments.least_flow >= NO_FLOW, Kind.IDLE_WITH_FLOW, Kind.IDLE)
+    return np.where(segments.idle > 0, idle, np.where(silent, Kind.SILENT, Kind.EDGE))
+
+
+def forms(segments: Segments, profile: Profile) -> Ints:
+    """Each break's place in ``Profile.odds``."""
+    kind = kinds(segments, profile)
+    length = np.rint(2 * np.log2(np.maximum(segments.stop / profile.spacing, 1)))
+    return kind * _LENGTHS + (kind != Kind.EDGE) * np.minimum(length, _LENGTHS - 1).astype(int)
+
+
+def learn_odds(form: Ints, washed: Mask) -> list[float]:
+    """For each form, the log of how often it is a backwash over how often it is not.
+
+    Stops of about the same length share their counts. Small counts are added for what has not
+    happened yet: any backwash may take longer, and edges and bad readings can come anywhere.
+    """
+    shown = (form % _LENGTHS)[washed & (form >= _LENGTHS)]
+    width = (
+        np.clip(1.5 * scatter(shown - np.median(shown)) + 12 / len(shown), 1, 2)
+        if len(shown)
+        else 2
+    )
+    length = np.arange(_LENGTHS)
+    alike = np.exp(-0.5 * ((length[:, None] - length) / width) ** 2)
+    washes, others = (
+        np.bincount(form[chosen], minlength=len(Kind) * _LENGTHS).reshape(len(Kind), -1)
+        for chosen in (washed, ~washed)
+    )
+    cycles = washed.sum() + 1
+    unseen = np.full(washes.shape, 0.5 * _RARE * cycles)
+    unseen[:, 0] = 0.2 * cycles
+    unseen_wash = np.full((len(Kind), 1), 0.1 * _RARE * cycles)
+    unseen_wash[Kind.IDLE] += 0.1
+    spare = 2 * _RARE * washes.sum(axis=1, keepdims=True) + unseen_wash
+    spare = spare + 3 * _RARE * others * (np.arange(len(Kind)) == Kind.IDLE)[:, None]
+    odds = np.log((washes @ alike - (washes > 0) + spare) / (others @ alike + unseen))
+    return [round(x, 3) for x in odds.ravel().tolist()]
+
+
+def density(deviation: Floats, scale: Floats | float) -> Floats:
+    """Student's t with four degrees of freedom: a bell whose tails allow for a surprise."""
+    spread = 1 + (deviation / scale) ** 2 / 4
+    return 0.375 / (scale * spread**2 * np.sqrt(spread))
+
+
+def tolerance(profile: Profile) -> float:
+    """How closely a headloss that carries on across a break matches itself."""
+    return max(profile.pause_spread, profile.jitter, 0.015 * _yardstick(profile))
+
+
+def possible_climb(segments: Segments, profile: Profile) -> Floats:
+    """What the headloss would have gained in each break, had the filter run on."""
+    seconds = segments.wait + profile.window * profile.spacing
+    return np.minimum(profile.rate * seconds, profile.rise)
+
+
+def paused(segments: Segments, profile: Profile) -> Mask:
+    """Which breaks, if they are no backwash, are a stop of the filter and not of its sensor."""
+    climb, kind = possible_climb(segments, profile), kinds(segments, profile)
+    gained = segments.step > climb / 2
+    long = segments.stop > 0.15 * profile.duration
+    idled = (kind == Kind.IDLE) & (long | segments.ramped | ~gained)
+    stood = (kind == Kind.SILENT) & long & ~gained & (climb > 4 * tolerance(profile))
+    return (segments.stop >= profile.shortest_stop) & (idled | stood | segments.flow_stops)
+
+
+def dips(segments: Segments, profile: Profile) -> Mask:
+    """Which breaks are a fall that a rising edge soon undoes, or that rising edge."""
+    fall, size = -segments.step, len(segments)
+    later = np.minimum(np.arange(size)[:, None] + np.arange(1, _DIP_BREAKS + 1), size - 1)
+    soon = segments.end[later] - (segments.end + segments.silent)[:, None]
+    rates = (segments.tail - segments.head) / (segments.end - segments.start + profile.spacing)
+    steep = np.append(rates[1:], 0) * (segments.wait + profile.window * profile.spacing)
+    climb = np.maximum(possible_climb(segments, profile), steep * (segments.stop == 0))
+    jumps = segments.step - climb * (segments.idle == 0)
+    regained = np.cumsum(jumps[later] * (later < size - 1), axis=1) > 0.6 * fall[:, None]
+    back = (segments.tail + segments.step)[later] > (segments.tail - 0.25 * fall)[:, None]
+    undoes = (soon < LONGEST_DIP * profile.duration) & regained & back
+    dip = (fall > 3 * tolerance(profile)) & undoes.any(axis=1)
+    dip[later[dip, undoes[dip].argmax(axis=1)]] = True
+    return dip
+
+
+def break_weights(segments: Segments, profile: Profile) -> Floats:
+    """The weight of all that a break shows by itself, but for the level a backwash leads to."""
+    kind, step, climb = kinds(segments, profile), segments.step, possible_climb(segments, profile)
+    weight = np.array(profile.odds)[forms(segments, profile)]
+    long = segments.stop > max(profile.wash, 0.1 * profile.duration)
+    shut = segments.flow_stops | ((kind == Kind.IDLE) & (segments.ramped | long))
+    weight += _SHUT * shut * (not profile.pauses_often and not profile.plateau)
+    washlike = shut | ((profile.sign == "gap") & (segments.silent > profile.wash))
+    weight += (
+        np.log(_RARE) * (dips(segments, profile) & ~washlike) * np.where(kind == Kind.EDGE, 2, 1)
+    )
+
+    # Dividing by flow is rough, the more so the more it changed.
+    close = tolerance(profile) + 0.15 * np.abs(step - segments.logged_step)
+    vague = _vagueness(segments, profile)
+    close += vague + np.append(vague[1:], 0)
+    resumes = density(step, close) + density(step - climb, close + 0.3 * climb)
+    jumps = np.where((kind != Kind.EDGE) & profile.pauses_often, 0.05, 0.2)
+    weight -= np.log(0.4 * resumes + jumps * _anywhere(step, profile))
+
+    spread = max(profile.rise_spread, 0.05 * profile.rise, 2 * profile.jitter)
+    due = density(np.minimum(segments.tail - profile.terminal, 0), spread) * profile.rise
+    due = np.where(segments.silent > 0.1 * profile.duration, np.maximum(due, 1), due)
+    return weight + np.log(2 * _IRREGULAR + 0.5 * due)
+
+
+def clean_bed_weights(
+    segments: Segments, profile: Profile, breaks: Ints, began_at: Floats
+) -> Floats:
+    """The log density of the level after each of ``breaks``, were it a backwash.
+
+    That level is near the usual clean bed, or near the level ``began_at`` of the cycle that ends,
+    which follows a drift. ``began_at`` has a row of alternatives for each break.
+    """
+    level = segments.head[breaks + 1][:, None]
+    unseen = np.minimum(profile.rate * unlogged(segments, profile)[breaks], profile.rise)[:, None]
+    spread = max(profile.clean_bed_spread, 0.03 * _yardstick(profile), profile.jitter)
+    spread += unseen / 3 + _vagueness(segments, profile)[breaks + 1, None]
+    near = sum(density(level - unseen / 2 - x, spread) for x in (profile.clean_bed, began_at))
+    stopped = (kinds(segments, profile)[breaks] != Kind.EDGE)[:, None]
+    if profile.plateau:  # Where little builds up, a backwash may leave the level as it was.
+        before = segments.tail[breaks, None]
+        near += stopped * density(level - before + profile.fall, 1.5 * tolerance(profile))
+    poor = _RARE * _anywhere(level - began_at, profile) * np.where(stopped, 1, _RARE)
+    return np.log(near / 2 + poor)
+
+
+def duration_weights(cycles: Floats, profile: Profile) -> Floats:
+    """The log density of a cycle's time in service, given in usual cycles."""
+    cycles = np.maximum(cycles, 1e-3)
+    usual = density(np.log(cycles), max(profile.duration_spread, 0.03)) / np.maximum(cycles, 0.2)
+    irregular = max(profile.irregular, _IRREGULAR)
+    return np.log((1 - irregular) * usual + irregular * np.exp(-cycles))
+
+
+def unlogged(segments: Segments, profile: Profile) -> Floats:
+    """Seconds of each break in which the filter may have run with nothing logged."""
+    usual = 2.5 * profile.wash if profile.sign in ("held", "gap") else profile.shortest_stop
+    return np.maximum(segments.silent - usual, 0)
+
+
+def _vagueness(segments: Segments, profile: Profile) -> Floats:
+    """How far off each segment's level may be, if it hardly outlasted its ramps."""
+    return 0.3 * profile.rise * segments.fleeting * profile.pauses_often
+
+
+def _yardstick(profile: Profile) -> float:
+    """The rise; or less, where cycles differ so widely that a small one must still count."""
+    return max(profile.rise - profile.rise_spread, 0.2 * profile.rise)
+
+
+def _anywhere(step: Floats, profile: Profile) -> Floats:
+    """The density of a disturbance's step. Its tails are wide enough for any reading."""
+    scale = 0.3 * profile.rise
+    return 1 / (np.pi * scale * (1 + (step / scale) ** 2))
