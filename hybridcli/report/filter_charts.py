@@ -16,6 +16,7 @@ from hybridcli.report.view import View
 
 YEAR = timedelta(days=366)
 _STEADY = 0.4  # An axis spans at least this share of its values, so that steady looks steady.
+_LEAST_DRIFT = np.array([0.8, 1.2])  # The same for a thumbnail of drift.
 _SMOOTH_POINTS = 120
 _DETAIL = ("dots", "goal", "trend")
 _TURBIDITY_TICKS = (0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100)
@@ -92,11 +93,13 @@ class FilterCharts:
         return panel("thumbnail", stretched(**paths)) if any(paths.values()) else None
 
     def _drift(self, name: str) -> dict[str, str]:
+        """As a share of what was expected, so that the season does not pass for a drift."""
         if not (rows := self._beds.get(name)):
             return {}
-        curves = {"trend": rows["expected"], "fit": rows["smooth"]}
-        frame = Frame(0.0, self._period.length, *value_range(*curves.values(), steady=_STEADY))
-        return {k: frame.line(rows["x"], y, most=_SMOOTH_POINTS) for k, y in curves.items()}
+        share = rows["smooth"] / np.where(rows["expected"] > 0, rows["expected"], np.nan)
+        frame = Frame(0.0, self._period.length, *value_range(share, _LEAST_DRIFT))
+        line = frame.line(rows["x"], share, most=_SMOOTH_POINTS)
+        return {"trend": frame.level(1.0), "fit": line} if line else {}
 
     def _overlaid(self, name: str) -> Chart | None:
         outlines = [each for each in self._outlines.get(name, []) if len(each.hours) > 1]

@@ -68,7 +68,7 @@ def _overview(view: View, charts: FilterCharts, rows: list[Any]) -> Html:
     columns: dict[str, list[Content]] = {
         "Filter": [link(view.pages[row.filter], name(row.filter)) for row in rows],
         "Condition": [_BRIEFLY.get(row.clean_bed_trend) or _condition(row) for row in rows],
-        "Clean bed": [charts.thumbnail(row.filter, "drift") for row in rows],
+        "Against a healthy bed": [charts.thumbnail(row.filter, "drift") for row in rows],
         "Turbidity, 95% (NTU)": [_turbidity(row, "") for row in rows],
         "Flags": [f"{flags[row.filter]:,}" for row in rows] if len(view.data.cycles) else [],
         "Next backwash": [_due(row) for row in rows],
@@ -97,12 +97,12 @@ def _turbidity(row: Any, unit: str) -> str | None:
 def _page(view: View, charts: FilterCharts, row: Any, history: list[Content]) -> Html:
     anchor = view.pages[row.filter]
     figures = [chart.figure(f"{anchor}-{key}") for key, chart in charts.of(row.filter).items()]
+    past = [tag("li", line) for line in history]
     return tag(
         "article",
         tag("h3", name(row.filter), " ", _condition(row)),
         tag("dl", _facts(view, row), class_="pointers"),
-        tag("div", figures, class_="figures"),
-        tag("ul", [tag("li", line) for line in history], class_="history") if history else None,
+        tag("div", figures, tag("ul", past, class_="history") if past else None, class_="figures"),
         class_="filter first" if row.filter == next(iter(view.pages)) else "filter",
         id=anchor,
     )
