@@ -49,7 +49,7 @@ class _Cycles(NamedTuple):
     """At each of ``STAGES``: 0 for its clean bed, and 1 for its filter's usual last headloss."""
 
     def take(self, rows: Ints | int) -> "_Cycles":
-        return self._make(column[rows] for column in self)
+        return _Cycles._make(column[rows] for column in self)
 
 
 def forecasts(cycles: pd.DataFrame, last_readings: Mapping[str, int]) -> dict[str, Forecast]:

@@ -39,7 +39,7 @@ class Levels(NamedTuple):
         return bool(np.isfinite(self.viscosity).all())
 
     def take(self, rows: Ints | Mask) -> "Levels":
-        return self._make(x[rows] if isinstance(x, np.ndarray) else x for x in self)
+        return Levels._make(x[rows] if isinstance(x, np.ndarray) else x for x in self)
 
 
 def levels_by_filter(cycles: pd.DataFrame, blocks: pd.DataFrame, now: int) -> dict[str, Levels]:

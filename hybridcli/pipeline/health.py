@@ -61,5 +61,6 @@ def summary_of(results: Results, found: Assessment) -> Json:
 
 def stored_assessment(results: Results) -> Assessment:
     kept = results.state["health"]
-    parts = kept | {name: results.store.table(file) for name, file in kept["tables"].items()}
+    tables = {name: results.store.table(file) for name, file in kept["tables"].items()}
+    parts: Json = {**kept, **tables}
     return Assessment(**{field.name: parts[field.name] for field in fields(Assessment)})
