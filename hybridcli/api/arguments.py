@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from hybridcli.archive.frames import tidy
+from hybridcli.archive.frames import FilterTables, tidy
 from hybridcli.archive.settings import ReadSettings
 from hybridcli.notes import Note
 
@@ -24,17 +24,18 @@ def stage_settings(given: Mapping[str, Any], *stages: Any) -> list[Any]:
     ]
 
 
-def by_filter(readings: pd.DataFrame, settings: ReadSettings) -> dict[str, pd.DataFrame]:
+def by_filter(readings: pd.DataFrame, settings: ReadSettings) -> FilterTables:
     if not {"filter", "time", "clock", "headloss"} <= set(readings.columns):
         return tidy(readings, settings)
     # Already tidy, but the caller may have sorted it, joined tables or blanked readings since.
-    return {
+    tables = {
         str(name): rows.dropna(subset=["time", "headloss"])
         .drop_duplicates("time", keep="last")
         .sort_values("time", ignore_index=True)
         .dropna(axis="columns", how="all")
         for name, rows in readings.dropna(subset="headloss").groupby("filter", sort=False)
     }
+    return FilterTables(tables)
 
 
 def noted(table: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:

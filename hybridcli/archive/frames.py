@@ -1,30 +1,38 @@
 """A user's pandas table -> the readings of each filter, by the same rules as a file."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import PurePath
 
 import pandas as pd
 import pyarrow as pa
 
 from hybridcli.archive.containers.table import Batch, Sheet
+from hybridcli.archive.inventory.choices import check_matched
 from hybridcli.archive.settings import ReadSettings
 from hybridcli.archive.storage.memory import catalogue_of
 from hybridcli.archive.storage.parsing import dates_of
+from hybridcli.archive.tables.context import Context
 from hybridcli.archive.tables.extract import Extraction
 from hybridcli.archive.tables.header import find_table
 from hybridcli.archive.tables.learned import Learned
-from hybridcli.archive.tables.named import check_matched, check_paired
-from hybridcli.archive.tables.roles import Context
 from hybridcli.archive.values.dates import AmbiguousDates, order_of_log
 from hybridcli.errors import HeadlossError
 
 _LABEL = "The table"
 
 
-def tidy(frame: pd.DataFrame, settings: ReadSettings | None = None) -> dict[str, pd.DataFrame]:
+class FilterTables(dict[str, pd.DataFrame]):
+    """Each filter's readings, and beside them its turbidity at its own times."""
+
+    def __init__(self, readings: Mapping[str, pd.DataFrame]) -> None:
+        super().__init__(readings)
+        self.turbidity: dict[str, pd.DataFrame] = {}
+
+
+def tidy(frame: pd.DataFrame, settings: ReadSettings | None = None) -> FilterTables:
     """A wide or long table as one table of readings per filter. The times may be its index."""
-    context = Context(find_table(_sheet(frame)), settings or ReadSettings(), Learned(), True)
+    context = Context(find_table(_sheet(frame)), settings or ReadSettings(), Learned())
     context.learned.obey(context.settings)
     try:
         return _tables(context)
@@ -35,14 +43,18 @@ def tidy(frame: pd.DataFrame, settings: ReadSettings | None = None) -> dict[str,
         return _tables(context)
 
 
-def _tables(context: Context) -> dict[str, pd.DataFrame]:
+def _tables(context: Context) -> FilterTables:
     extraction = Extraction(context)
     check_matched([extraction.unmatched()])
     catalogue = catalogue_of(extraction)
     if not catalogue.filters:
         raise HeadlossError(f"{_LABEL} has no usable headloss reading. Check headloss_column.")
-    check_paired(context.settings, catalogue.has)
-    return {name: catalogue.readings(name) for name in catalogue.filters}
+    tables = FilterTables({name: catalogue.readings(name) for name in catalogue.filters})
+    for name, table in tables.items():
+        table.attrs |= {"unit": catalogue.unit, "flow_unit": catalogue.flow_unit}
+        if (turbidity := catalogue.turbidity(name)) is not None:
+            tables.turbidity[name] = turbidity
+    return tables
 
 
 def _sheet(frame: pd.DataFrame) -> Sheet:

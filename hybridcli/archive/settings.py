@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 from hybridcli.archive.language.units import HEADLOSS_UNITS, find_unit, square_metres
 from hybridcli.archive.quantities import QUANTITIES
 from hybridcli.errors import SettingError
-from hybridcli.setting import setting
+from hybridcli.setting import setting, toml_value
 
 DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _COLUMNS = [quantity.option for quantity in QUANTITIES.values()]
@@ -82,6 +82,11 @@ class ReadSettings:
             raise SettingError(f"--unit {self.unit!r} is not one of {known}.")
         self._check_lookups()
 
+    def given(self) -> dict[str, Any]:
+        """Those that are not at their defaults, less the filters' tables."""
+        defaults = vars(ReadSettings(filters=self.filters))
+        return {key: value for key, value in vars(self).items() if value != defaults[key]}
+
     def per_filter(self, key: str) -> dict[str, Any]:
         """The value of ``key`` for each filter whose table gives one."""
         return {name: table[key] for name, table in self.filters.items() if key in table}
@@ -115,14 +120,19 @@ def filter_table(name: str, table: object) -> dict[str, Any]:
         if key not in _FILTER_KEYS:
             known = ", ".join(_FILTER_KEYS)
             raise SettingError(
-                f"[filters.{name}] cannot set {written!r}. It takes {known}; other settings go "
-                "above the first table."
+                f"[filters.{toml_key(name)}] cannot set {written!r}. It takes {known}; other "
+                "settings go above the first table."
             )
         try:
             checked[key] = _FILTER_KEYS[key](value)
         except ValueError as error:
-            raise SettingError(f"[filters.{name}] {written}: {error}.") from None
+            raise SettingError(f"[filters.{toml_key(name)}] {written}: {error}.") from None
     return checked
+
+
+def toml_key(name: str) -> str:
+    """A filter's ``name`` as it must be written after ``filters.`` in the config."""
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else toml_value(name)
 
 
 def _several(given: Any) -> tuple[str, ...]:

@@ -8,6 +8,7 @@ from typing import Any
 
 from hybridcli.archive.containers.kinds import reading
 from hybridcli.archive.files import names_file, root_of, survey
+from hybridcli.archive.inventory.choices import check_matched
 from hybridcli.archive.quantities import Channel
 from hybridcli.archive.settings import ReadSettings
 from hybridcli.archive.storage.catalogue import Catalogue
@@ -22,7 +23,6 @@ from hybridcli.archive.storage.remarks import file_notes, filter_notes, forgotte
 from hybridcli.archive.storage.reopen import decide_channels, open_ledger, open_packs, short_name
 from hybridcli.archive.storage.scope import Scope
 from hybridcli.archive.tables.extract import Extraction
-from hybridcli.archive.tables.named import check_matched, check_paired
 from hybridcli.errors import HeadlossError
 from hybridcli.notes import Note
 
@@ -96,7 +96,6 @@ def open_archive(
         barren = records and not any(record.parts for record in records)
         if not archive.filters or (barren and all(map(names_file, sources))):
             raise _nothing(sources, records, others)
-        check_paired(settings, archive.has)
     archive.files_parsed = len(fresh)
     archive.notes[:0] = file_notes(records, archive, others)
     if elsewhere:

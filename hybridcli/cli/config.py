@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from hybridcli.alerts.text import without_urls
 from hybridcli.archive.containers.text import read_text
 from hybridcli.archive.settings import filter_table
 from hybridcli.cli.options import CONFIGURABLE, PATH, Option
@@ -85,7 +86,8 @@ def _parse(path: Path) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         place = re.search(r"at line (\d+)", str(error))
         line = lines[int(place[1]) - 1] if place else lines[-1]
-        raise SettingError(f"{path}: {error}: {line.strip()[:80]}\n{_remedy(line)}") from None
+        shown = without_urls(line.strip())[:80]  # A --notify address may hold a password.
+        raise SettingError(f"{path}: {error}: {shown}\n{_remedy(line)}") from None
 
 
 def _remedy(line: str) -> str:

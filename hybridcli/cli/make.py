@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from hybridcli.archive.settings import ReadSettings
 from hybridcli.cli import options as o
 from hybridcli.cli.analyse import ARCHIVE
 from hybridcli.cli.config import DEFAULT_NAME
@@ -30,13 +31,13 @@ def _folder(default: str | Path) -> o.Option:
 _FORCE = o.Option("--force", is_flag=True, help="Replace files that exist.")
 
 
-@click.command(params=[ARCHIVE, _FORCE, o.QUIET, o.JSON])
+@click.command(params=[ARCHIVE, _FORCE, o.QUIET, o.JSON, *o.READING.values()])
 @click.option(
     "--config", type=o.PATH, default=DEFAULT_NAME, show_default=True, help="The file to write."
 )
 @click.pass_obj
 def init(console: Console, archive: tuple[str, ...], config: Path, **values: Any) -> None:
-    """Write a commented headloss.toml.
+    """Write a commented headloss.toml, with a table of each filter's columns.
 
     \b
     headloss init exports/
@@ -44,12 +45,24 @@ def init(console: Console, archive: tuple[str, ...], config: Path, **values: Any
     console.configure(values["quiet"], values["as_json"])
     beside = config.parent == Path()
     sources = [source if beside else os.fspath(Path(source).absolute()) for source in archive]
-    try:
-        with config.open("w" if values["force"] else "x", encoding="utf-8") as file:
-            file.write(template(sources))
-    except FileExistsError:
-        raise HeadlossError(f"{config} exists. Edit it, or replace it with --force.") from None
-    console.finish({"files": [str(config)]}, [f"Wrote {config}"])
+    if config.exists() and not values["force"]:
+        raise HeadlossError(f"{config} exists. Edit it, or replace it with --force.")
+    read, lines = o.settings_from(ReadSettings, values), [f"Wrote {config}"]
+    settings, filters, unit = read.given(), {}, ""
+    if archive:
+        from hybridcli.archive.inspection import inspect
+
+        try:
+            found = inspect(archive, read, exclude=[config.absolute()])
+        except HeadlossError as error:  # The file is then the place to give what it asks for.
+            lines.append(f"It has no table of filters, since the archive cannot be read: {error}")
+        else:
+            filters, unit = dict(found.map), found.unit
+            shared = filters.pop("", {})
+            own = {option for columns in filters.values() for option in columns}
+            settings = {key: shared[key] for key in shared.keys() - own} | settings
+    config.write_text(template(sources, settings, filters, unit), encoding="utf-8")
+    console.finish({"files": [str(config)]}, lines)
 
 
 @click.command(

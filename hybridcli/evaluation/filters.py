@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from hybridcli.archive.language.names import read_name
+from hybridcli.archive.language.meaning import read_name
 from hybridcli.evaluation.words import FILTER, words
 
 Tags = Mapping[str, Sequence[str]]

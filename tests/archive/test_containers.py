@@ -137,12 +137,10 @@ def test_what_is_not_data_is_skipped_with_a_note(tmp_path):
     assert not any(note.warning for note in result.archive.notes)
 
 
-def test_a_file_that_lacks_the_named_column_is_a_warning(tmp_path):
+def test_a_file_that_lacks_the_named_column_is_mentioned(tmp_path):
     write(tmp_path / "a.csv", TEXT)
     write(tmp_path / "b.csv", PLANT.add_prefix("new ").to_csv())
-    (note,) = read(tmp_path, headloss_column=("F?",)).archive.notes
-    assert note.warning
-    assert "b.csv" in note.text
+    assert "not 'new F1', 'new F2' in 'b.csv'" in read(tmp_path, headloss_column=("F?",)).notes
 
 
 @pytest.mark.parametrize(
@@ -253,7 +251,7 @@ def test_a_long_series_that_may_not_be_headloss_is_a_warning(tmp_path):
     write(tmp_path / "b.csv", plant()[["F1"]].assign(F1=7.5).set_axis(["colour"], axis=1).to_csv())
     result = read(tmp_path)
     assert_holds(result, PLANT)
-    assert [note.warning for note in result.archive.notes] == [True]
+    assert sum(note.warning for note in result.archive.notes) == 1
 
 
 def test_a_file_that_unpacks_out_of_all_proportion(tmp_path, monkeypatch):

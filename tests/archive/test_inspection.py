@@ -22,7 +22,8 @@ def test_says_how_the_files_are_read_and_writes_nothing(tmp_path):
         "export.csv: 600 readings, 2025-05-12 18:00:00 to 2025-05-13 18:55:00; drops 1 row with no",
         "cp1252 text separated by ';', with decimal commas; wide",
         "time: 'Datum', 'Uhrzeit'",
-        "not used: 'Trübung'",
+        "'Trübung': it goes with no filter",
+        "Filter 2  Filter 2 Differenzdruck [mbar]  Filter 2 Durchfluss [m³/h]",
         "2 filters; headloss in mbar",
         "every 5 min, with flow",
     ):

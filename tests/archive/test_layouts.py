@@ -5,6 +5,8 @@ from hybridcli.errors import HeadlossError
 from tests.archive.helpers import assert_holds, long, read, write
 from tests.archive.layouts import FLOW, LAYOUTS, PLANT, REFUSALS, render
 
+BESIDES = {"field logger": ["temperature"], "a plant's flow is no filter's": ["total_flow"]}
+
 
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_layout(name, tmp_path):
@@ -13,7 +15,7 @@ def test_layout(name, tmp_path):
     assert_holds(result, PLANT, filters)
     assert result.archive.unit == unit
     for readings in result.values():
-        assert list(readings)[3:] == ["flow"] * has_flow
+        assert list(readings)[3:] == ["flow"] * has_flow + BESIDES.get(name, [])
         if has_flow:
             np.testing.assert_allclose(readings["flow"], FLOW)
 
@@ -122,4 +124,4 @@ def test_a_tag_of_unknown_meaning_is_not_left_out_in_silence(tmp_path):
     text = render("time,tag,value", "{t},F1.LOH,{a}", "{t},AI_17,{b}", "{t},F1.Turbidity,0.1")
     result = read(write(tmp_path / "a.csv", text))
     assert_holds(result, PLANT[["F1"]])
-    assert result.notes.startswith("Took 'F1.LOH' for headloss, and not 'AI_17';")
+    assert result.notes.startswith("Took 'F1.LOH' for headloss, and not 'AI_17' in 'a.csv';")

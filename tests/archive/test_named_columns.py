@@ -49,6 +49,10 @@ def test_each_name_need_only_be_in_some_file(tmp_path):
 def test_a_file_that_gives_only_its_flow_for_want_of_the_name_gets_a_warning(tmp_path):
     LONG[:300].rename(columns={"headloss": "LOH"}).to_csv(tmp_path / "a.csv", index=False)
     LONG[300:].to_csv(tmp_path / "b.csv", index=False)
-    (note,) = read(tmp_path, headloss_column="LOH").archive.notes
+    (note,) = (
+        n
+        for n in read(tmp_path, headloss_column="LOH").archive.notes
+        if n.topic == "renamed" and n.filter == "F1"
+    )
     assert note.warning
-    assert "b.csv: --headloss-column does not name 'headloss'" in note.text
+    assert "'F1: LOH' ends at 2025-05-13 06:25:00, and 'F1: headloss' takes up" in note.text

@@ -38,7 +38,7 @@ def test_membrane_logs(shared):
         sorted((shared / "real/membrane").iterdir()), [4916, 12776], strict=True
     ):
         (readings,) = read(path, headloss_column=("TMP",)).values()
-        assert list(readings) == ["time", "clock", "headloss"]
+        assert list(readings) == ["time", "clock", "headloss", "flow", "temperature"]
         assert readings["headloss"].tolist() == pd.read_csv(path, sep="\t")["TMP"].tolist()[:count]
         assert readings["time"].diff()[1:].dt.total_seconds().between(4.9, 5.1).all()
 

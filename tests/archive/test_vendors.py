@@ -133,10 +133,12 @@ def test_filters_that_the_user_tells_apart_keep_their_flows(tmp_path):
     assert {name: set(rows["flow"]) for name, rows in result.items()} == {"F1": {5}, "New F1": {7}}
 
 
-def test_one_filter_under_two_names_gets_a_note(tmp_path):
+def test_one_filter_under_two_names_is_joined_with_a_note(tmp_path):
     WIDE[:300].to_csv(tmp_path / "a.csv")
     WIDE[300:].set_axis(["Filter 1", "Filter 2"], axis=1).to_csv(tmp_path / "b.csv")
-    assert "'F1', 'Filter 1' count as different filters" in read(tmp_path).notes
+    result = read(tmp_path)
+    assert_holds(result, WIDE, ["F1", "F2"])
+    assert "'F1', 'Filter 1' are read as one filter" in result.notes
 
 
 def test_a_file_of_quality_0_is_bad_beside_opc_codes_whichever_comes_first(tmp_path):

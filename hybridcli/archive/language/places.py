@@ -1,46 +1,94 @@
-"""The filter's name where only the file, its folder or its sheet gives it.
+"""What a table's file, folder, sheet and title say of its columns.
 
-The name never depends on which other files there are, so it holds as the archive grows.
+A filter's name never depends on which other files there are, so it holds as the archive grows.
 """
 
 import re
 from pathlib import PurePath
+from typing import NamedTuple
 
 from hybridcli.archive.files import has_data_suffix
 from hybridcli.archive.language import vocabulary as words
+from hybridcli.archive.language.meaning import MEASUREMENT, read_name
 from hybridcli.archive.language.names import (
     Token,
     filter_in,
     looks_like_filter,
     made_of,
     phrases,
-    read_name,
     tokens,
     without,
 )
-from hybridcli.archive.language.units import HEADLOSS_UNITS, find_unit
+from hybridcli.archive.language.units import find_unit
+from hybridcli.archive.quantities import QUANTITIES
 from hybridcli.archive.values.dates import MONTH_OF
 
 UNNAMED = "filter"
 
-_PLAIN = (words.FLOW | words.OTHER | words.STATUS) - words.EVERYDAY
+_PLAIN = words.OTHER.union(
+    words.OTHER_LETTERS, *(q.words for name, q in QUANTITIES.items() if name != "headloss")
+)
+_PLAIN = (_PLAIN | {"valve", "valves"}) - words.EVERYDAY
 """Words that name a quantity even in the name of a file."""
-_HEADING = _PLAIN | words.GENERIC | words.FILTER | words.NOISE
+_HEADING = _PLAIN | words.GENERIC | words.FILTER | words.NOISE | words.WATER
+_PLACE_ROLES = {
+    "setpoint": words.ABOUT["setpoint"] | {"settings", "targets"},
+    "alarm": words.ABOUT["alarm"] | {"event", "events", "journal"},
+    "derived": frozenset({"normalised", "normalized", "predicted", "forecast"}),
+    "summary": words.ROLES["summary"] - {"min"},  # As in "10 min".
+}
+_INSTRUMENT = re.compile(r"[\d_-]*[A-Z]{2,4}[ _-]?\d+[A-Z]?")
 _YEAR = r"(?:19[7-9]\d|20\d\d)"
 _TIME = r"(?:[T _-]+\d\d(?:[-_.:h]?\d\d){1,2}Z?)?"
+_NO_FILTER = r"(?<![Ff])(?<!(?i:lt))(?!(?<=(?i:ter))\d\D\d\d)(?!(?<=(?i:ter|tre|tro).)\d\D\d\d)"
+"""The 1 of ``F1_06_2024`` and of ``Filter_1_06_2024`` is no day."""
 _SERIALS = [
     re.compile(rf"(?<!\d)(?:{pattern})(?!\d)")
     for pattern in (
         r"^part[-.].*|[0-9a-f]{8}-?[0-9a-f-]{20,}.*",  # As Spark and Arrow name their files.
         rf"{_YEAR}([-_. ])\d\d?\1\d\d?{_TIME}",
-        rf"\d\d?([-_. ])\d\d?\1{_YEAR}{_TIME}",
+        rf"{_NO_FILTER}\d\d?([-_. ])\d\d?\1{_YEAR}{_TIME}",
         rf"(?<!(?i:filter).)(?<![A-Za-z])\d\d?([-_. ]?)[A-Za-z]{{3}}\1{_YEAR}{_TIME}",
         rf"\d\d([-_.])\d\d\1\d\d(?![-_.]\d\d(?!\d)){_TIME}",
         rf"\d{{6,}}{_TIME}",
-        rf"{_YEAR}[-_.]\d\d\d?|^\d\d[-_.]{_YEAR}|{_YEAR}",
+        rf"{_YEAR}[-_.]\d\d\d?|(?:^|(?<=\d[-_. ]))\d\d[-_.]{_YEAR}|{_YEAR}",
         r"\(\d+\)$|(?<=\d[-_ ])(?:\d{3,}|\d\d-\d\d)$|(?<![A-Za-z])0\d{2,}$",
     )
 ]
+
+
+class Place(NamedTuple):
+    filter: str
+    """Whose a lone series is."""
+    by_pattern: bool
+    """Whether the user has said how to find that."""
+    quantity: str
+    certain: bool
+    role: str
+    unit: str
+    stem: str
+    """The sheet's name or else the file's, less its dates."""
+    title: str
+    """The same for every file of a series, as ``flow_#`` is."""
+
+
+def describe_place(
+    path: PurePath, sheet: str, label: str, title: str, pattern: str | None
+) -> Place:
+    """For a table that messages call ``label``, under its ``title``, with ``--filter-pattern``."""
+    quantity, certain = place_quantity(path, sheet, label, title)
+    name = _without_serials(stem(path))
+    series = re.sub(r"\d+", "#", without(name, phrases(name, MONTH_OF)))
+    return Place(
+        place_name(path, sheet, title, pattern),
+        bool(pattern),
+        quantity,
+        certain,
+        _place_role(path, sheet),
+        _place_unit(path, sheet, title),
+        _without_serials(sheet) or name,
+        "/".join(filter(None, [series, _without_serials(sheet)])),
+    )
 
 
 def place_name(path: PurePath, sheet: str, title: str, pattern: str | None) -> str:
@@ -64,25 +112,31 @@ def place_quantity(
     """
     for text in map(_without_serials, (sheet, stem(path))):
         quantity = read_name(text).quantity
-        if quantity == "headloss" or (
-            quantity in ("flow", "on", "other") and phrases(text, _PLAIN)
-        ):
-            return quantity, made_of(text, _PLAIN | words.GENERIC)
+        if quantity in ("headloss", "inlet", "outlet"):
+            return quantity, False
+        if quantity not in ("", "quality") and phrases(text, _PLAIN):
+            return quantity, made_of(text, _HEADING) or bool(_INSTRUMENT.fullmatch(text))
     folders = [name for name in label.split("/")[-2::-1] if not is_dated(name)]
     for text in map(_without_serials, [title, *folders[:1]]):
-        if phrases(text, _PLAIN) and made_of(text, _HEADING):
-            quantity = read_name(text).quantity
-            return quantity * (quantity in ("flow", "on", "other")), False
+        quantity = read_name(text).quantity
+        if quantity != "quality" and phrases(text, _PLAIN) and made_of(text, _HEADING):
+            return quantity, False
     return "", False
 
 
-def place_unit(path: PurePath, sheet: str, title: str) -> str:
+def _place_role(path: PurePath, sheet: str) -> str:
+    """As of a sheet "Daily Max" or a file ``alarms.csv``."""
+    text = f"{stem(path)} {sheet}"
+    return next((role for role, said in _PLACE_ROLES.items() if phrases(text, said)), MEASUREMENT)
+
+
+def _place_unit(path: PurePath, sheet: str, title: str) -> str:
     """The unit in ``headloss_kPa.csv``, "Loss of head (ft)" or a line "Units: m"."""
     names = map(read_name, (sheet, title, _without_serials(stem(path))))
     stated = re.search(r"\bunits?\W+(\S+)", title, re.IGNORECASE)
     units = [find_unit(stated[1]) if stated else ""]
-    units += [name.unit for name in names if name.quantity == "headloss"]
-    return next((unit for unit in units if unit in HEADLOSS_UNITS), "")
+    units += [name.unit for name in names if name.quantity not in ("", "other")]
+    return next(filter(None, units), "")
 
 
 def called_notes(path: PurePath, sheet: str) -> bool:

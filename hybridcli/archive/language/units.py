@@ -28,6 +28,8 @@ HEADLOSS_UNITS = {
     "mmHg": 133.322387415,
 }
 """In pascals."""
+LENGTHS = ("ft", "in", "m", "cm", "mm")
+"""Those of them that a level may have too."""
 
 _GALLON = 3.785411784e-3  # m3, US
 FLOW_UNITS = {

@@ -11,6 +11,7 @@ HEADLOSS = _words("""
     headloss headlosses lossofhead loh hl hloss hdloss hdls dp deltap δp ∆p diffpress diffpressure
     diffpres differentialpressure pressuredifferential pressuredifference pressuredrop pressureloss
     pressdiff pdiff tmp transmembranepressure pdt pdit pdi dpt dpit dpi pdr
+    transpress transpressure pdic pdir
     druckverlust differenzdruck druckdifferenz filterwiderstand verlusthohe transmembrandruck
     pertedecharge pertesdecharge pertecharge pdc colmatage encrassement pressiondifferentielle
     perdidadecarga perdidacarga presiondiferencial caidadepresion perdadecarga perdacarga
@@ -22,8 +23,8 @@ HEADLOSS = _words("""
     перепаддавления 損失水頭 水头损失 水頭損失 差圧 压差 ろ過抵抗 손실수두 차압
 """)
 FLOW = _words("""
-    flow flowrate flux flw q fit ft fi fic fir durchfluss durchsatz volumenstrom debit caudal vazao
-    portata debiet flode virtaama przepływ prutok debi расход 流量 유량
+    flow flows flowrate flux inflow outflow flw q fit ft fi fic fir durchfluss durchsatz
+    volumenstrom debit caudal vazao portata debiet flode virtaama przepływ prutok debi расход 流量 유량
 """)
 STATUS = _words("""
     status state stat onoff on online inservice service running run mode inoperation filtering
@@ -35,38 +36,91 @@ QUALITY = _words("""
     qualita qualidade kwaliteit
 """)
 TURBIDITY = _words("""
-    turbidity turb ntu trubung turbidite turbidez torbidita troebelheid turbiditet
-    мутность 濁度 浊度
+    turbidity turbidities turb turbid trb ntu trubung turbidite turbidez torbidita troebelheid
+    turbiditet turbidimeter мутность 濁度 浊度
 """)
-TEMPERATURE = _words("temp temperature temperatur temperatura tit tt")
-OTHER = (
-    TURBIDITY
-    | TEMPERATURE
-    | _words("""
-    level lvl niveau nivel livello fullstand pegel
-    ph chlorine conductivity runtime runhours hours hrs laufzeit timer batt battv battery voltage
-    record recno index row speed power current dose particles ufrv ait lit lt tit tt
+TEMPERATURE = _words("""
+    temp temperature temperatur temperatura temperatuur wassertemperatur watertemp wtemp tit tt
+    температура 水温 温度
 """)
-)
+PRESSURE = _words("""
+    pressure press pres prs head pit pt pi pin pout druck pression presion pressao pressione druk
+    vordruck nachdruck давление
+""")
+INLET = _words("""
+    inlet in inf infl influent upstream feed before pre pin zulauf eingang vor vordruck entree
+    amont entrada ingresso
+""")
+OUTLET = _words("""
+    outlet out eff effl effluent downstream filtrate permeate perm after post pout ablauf ausgang
+    nach nachdruck sortie aval salida saida uscita
+""")
+OTHER = _words("""
+    level levels lvl niveau nivel livello fullstand pegel ph chlorine conductivity orp redox oxygen
+    runtime runhours hours hrs laufzeit timer elapsed since age duration counter batt battv battery
+    voltage record recno index row speed power current torque vibration dose particles ufrv volume
+    weight mass gewicht tss mlss solids position pos posn opening stellung permeability recovery
+    humidity rain rainfall ait lit lt
+""")
 """Quantities that are of no use here."""
-ABOUT = _words("""
-    setpoint sp sollwert consigne consigna alarm alm alarme limit lim grenzwert threshold hh ll
-    valve ventil vanne valvula cmd command terminal initial cleanbed pump strainer blower std
-    stdev stddev count
+OTHER_LETTERS = _words("""
+    fcv fv lcv pcv xv mov cov zt zi zit zic zso zsc kqi kq ki kit kt fq fqi fqit fqt qit lic aic
+    sic sit jt jit wit rt vlv vol
 """)
-"""Words that turn the name of a measurement into the name of something else."""
+"""Instrument letters (ISA 5.1) and short forms of those. Any plainer word overrules them."""
+OTHER_UNITS = _words("g kg lb l ml m3 gal kgal mg mv μs/cm us/cm ms/cm ppm min s sec d a kwh")
+"""They count only in brackets, since most are letters or words as well."""
+
+ABOUT = {
+    "setpoint": _words("""
+        setpoint setpoints setpt stpt sp sollwert consigne consigna limit limits lim grenzwert
+        threshold cmd command terminal
+    """),
+    "alarm": _words("alarm alarms alm alarme hh ll hihi lolo pdah pdahh pdal pdsh pdshh pdsl"),
+    "derived": _words("initial cleanbed std stdev stddev count"),
+    "equipment": _words("valve valves ventil vanne valvula pump pumps strainer blower"),
+}
+"""Words that turn the name of a measurement into the name of something else, by its role."""
+ROLES = {
+    "measurement": _words(""),
+    "average": _words("avg average mean"),
+    "stand-in": _words("inf influent inlet feed zulauf entree entrada flux"),
+    "summary": _words("min max minimum maximum maxima minima peak summary"),
+    "derived": _words("""
+        normalised normalized norm normiert compensated tc specific predicted forecast estimated
+        model rate roc slope rise gain accumulation change deviation previous prev last yesterday
+    """),
+    "equipment": _words("screen screens uv mixer orifice venturi compressor motor chiller hvac"),
+    "alarm": _words("hi high lo low warning warn trip switch event events journal"),
+    "setpoint": _words("trigger target setting settings op output deadband span range"),
+}
+"""From best to worst. These words may be a part of any name, so they only make it second best."""
 NOT_FILTRATE = _words("""
-    backwash bw wash air waste ftw total totalizer totaliser tot sum spul spulwasser lavage
-    lavado chemical dosing
+    backwash bw wash washwater air scour waste ftw totalizer totaliser totalized totalised spul
+    spulwasser lavage lavado chemical dosing alum polymer coagulant sludge recycle reject drain
+    concentrate crossflow sample sweep ras finished distribution
+""")
+NOT_FILTERED = _words("raw settled clarified clarifier applied source combined cfe roh rohwasser")
+"""Water whose turbidity is not one filter's."""
+NOT_WATER = _words("""
+    air ambient outside outdoor weather room panel cabinet bearing winding oil cpu internal luft
 """)
 SUMMARY = _words("avg average mean min max minimum maximum total sum all plant overall")
-SECOND_BEST = _words("min max minimum maximum inf influent inlet in feed zulauf entree entrada")
+WHOLE = _words("total tot sum plant works combined overall station rawwater gesamt totale")
+"""Words that make a flow the whole plant's."""
+WATER = _words("""
+    water wasser eau agua perm permeate ife meter transmitter header common main wtp wtw
+    production throughput
+""")
+"""Like ``NOISE``, but left in the name of a headloss, where they may tell two filters apart."""
 NOISE = _words("""
     pv value valuey val cv fcv out avg average mean smp sample meas measured measurement reading
     actual raw corrected filtered scaled rate eff effluent outlet filtrate wert messwert istwert
     ablauf valeur mesure sortie valor salida valore waarde y varvalue floatvalue intvalue result
+    processvalue parametervalue
 """)
 """Words that say neither which filter nor which quantity."""
+PROCESS_VALUE = _words("pv value processvalue istwert avg average mean")
 LINKS = _words("of for in at de du del di do van")
 FILTER = _words("""
     f filter filters filt flt fltr fil filtre filtres filtro filtros filtr filtru suodatin фильтр

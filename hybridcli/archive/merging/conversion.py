@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hybridcli.archive.inventory.behaviour import is_sawtooth
 from hybridcli.archive.language.units import convert
 from hybridcli.archive.merging.merge import Origin
 from hybridcli.archive.merging.rows import Rows, join
 from hybridcli.archive.quantities import QUANTITIES
-from hybridcli.archive.tables.sawtooth import is_sawtooth
 from hybridcli.errors import HeadlossError
 
 _PRESSURES = ("headloss", "inlet", "outlet")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hybridcli.archive.tables.sawtooth import falls
+from hybridcli.archive.inventory.behaviour import falls
 from hybridcli.archive.values.ticks import DAY
 from hybridcli.arrays import Floats, Ints
 

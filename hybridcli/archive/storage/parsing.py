@@ -16,9 +16,9 @@ from hybridcli.archive.storage.history import enter
 from hybridcli.archive.storage.ledger import Ledger, Part, Record, digest, digests, short_hash
 from hybridcli.archive.storage.packs import PackWriter
 from hybridcli.archive.tables.body import find_body
+from hybridcli.archive.tables.context import Context
 from hybridcli.archive.tables.extract import Extraction, Readings, located
 from hybridcli.archive.tables.header import find_table
-from hybridcli.archive.tables.roles import Context, Undecided
 from hybridcli.archive.values import dates
 from hybridcli.archive.values.dates import AmbiguousDates
 from hybridcli.archive.values.ticks import DAY, NONE
@@ -63,35 +63,21 @@ class Parser:
     """The files to parse, and what messages call them."""
     progress: Callable[[Path], None] | None = None
     observe: Callable[[Extraction], None] | None = None
-    _last_resort: bool = False
     _prefixes: dict[Path, dict[int, str]] = field(default_factory=dict)
 
     def parse_all(self) -> None:
-        """A file in which no column is plainly headloss waits for what the others teach."""
-        waiting, fresh = [], set(map(str, self.labels))
         good_codes: dict[Path, dict[str, str]] = {}
-        found = any(record.path not in fresh for record in self.ledger.ranked())
         for path in self.labels:
             if self.progress:
                 self.progress(path)
-            record, undecided = self._parse(path)
-            found = found or bool(record.parts)
+            self._enter(path, self._parse(path))
             good_codes[path] = dict(self.ledger.learned.quality)
-            if undecided:
-                waiting.append(path)
-            else:
-                self._enter(path, record)
-        for path in waiting:
-            self._last_resort = not found
-            record, _ = self._parse(path)
-            found = found or bool(record.parts)
-            self._enter(path, record)
         # A day of nothing but quality 0 passes for good until another file shows OPC's codes.
         for path, codes in good_codes.items():
             if not codes.items() <= self.ledger.learned.quality.items():
-                self._enter(path, self._parse(path)[0])
+                self._enter(path, self._parse(path))
 
-    def _parse(self, path: Path) -> tuple[Record, bool]:
+    def _parse(self, path: Path) -> Record:
         try:
             return self._read(path)
         except AmbiguousDates:
@@ -103,9 +89,8 @@ class Parser:
     def _enter(self, path: Path, record: Record) -> None:
         enter(self.ledger, record, self._prefixes.get(path, {}))
 
-    def _read(self, path: Path) -> tuple[Record, bool]:
-        """The file's record, and whether any of its tables was left undecided."""
-        label, undecided = self.labels[path], False
+    def _read(self, path: Path) -> Record:
+        label = self.labels[path]
         with reading(label):
             status = path.stat()  # First: whatever is appended meanwhile then shows next time.
             size, name = status.st_size, str(path)
@@ -121,20 +106,17 @@ class Parser:
                     extraction = Extraction(context)
             except NotReadings as error:
                 record.skipped[str(error)] = error.warning
-                undecided |= isinstance(error, Undecided)
             else:
                 self._store(extraction, record)
         if not record.parts and not record.skipped:
             record.skipped[f"{label}: there is no table in it."] = False
-        return record, undecided
+        return record
 
     def _tables(self, path: Path, record: Record | None = None) -> Iterator[Context]:
         with reading(self.labels[path]):
             for sheet in open_sheets(path, self.labels[path], self.settings):
                 try:
-                    yield Context(
-                        find_table(sheet), self.settings, self.ledger.learned, self._last_resort
-                    )
+                    yield Context(find_table(sheet), self.settings, self.ledger.learned)
                 except NotReadings as error:
                     if record:
                         record.skipped[str(error)] = error.warning
@@ -143,19 +125,17 @@ class Parser:
         part, learned = self.ledger.new_part(), self.ledger.learned
         for piece in _guarded(extraction):
             self.writer.add(piece.channel, as_rows(piece, part))
-        counts = {c.filter: n for c, n in extraction.counts.items() if c.quantity == "headloss"}
         made_by = record.digest, record.settings, record.reader, learned.order, len(record.parts)
         tag = short_hash([made_by, sorted(extraction.counts.items())])
-        lone = list(counts) == [extraction.context.place] if len(counts) == 1 else False
         lacking = extraction.unmatched()
         record.unmatched = {
             pattern: message
             for pattern, message in lacking.items()
             if pattern in record.unmatched or not record.parts
         }
-        if not counts and (lost := extraction.overruled()):
-            record.skipped[lost] = True
-        record.parts.append(Part(part, tag, int(extraction.first), int(extraction.last), lone=lone))
+        record.parts.append(
+            Part(part, tag, int(extraction.first), int(extraction.last), lone=extraction.lone)
+        )
         record.dropped = dict(Counter(record.dropped) + extraction.losses.dropped)
         record.silent += [
             list(channel) for channel, count in extraction.counts.items() if not count

@@ -1,8 +1,10 @@
 """Sorts a table's columns into times, keys, qualities and values."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
+from hybridcli.archive.inventory.choices import choices_for, stated_quantity
+from hybridcli.archive.inventory.tags import Tag
 from hybridcli.archive.language import vocabulary as words
 from hybridcli.archive.language.names import (
     identity,
@@ -13,13 +15,14 @@ from hybridcli.archive.language.names import (
     squash,
 )
 from hybridcli.archive.language.units import find_unit
+from hybridcli.archive.quantities import QUANTITIES
 from hybridcli.archive.settings import ReadSettings
 from hybridcli.archive.tables import flags
 from hybridcli.archive.tables.columns import Column, describe_columns
+from hybridcli.archive.tables.context import Context
 from hybridcli.archive.tables.keys import find_keys, names_filter
-from hybridcli.archive.tables.layout import Series
+from hybridcli.archive.tables.layout import ValueColumn
 from hybridcli.archive.tables.relevance import no_time, refuse_keys
-from hybridcli.archive.tables.roles import Context, stated_quantity
 from hybridcli.archive.tables.stamps import TimeColumns, find_times, starts_with_year
 from hybridcli.errors import HeadlossError
 
@@ -39,9 +42,9 @@ class Body:
     quality: list[Column]
     values: list[Column]
 
-    def series(self, column: Column, qualified: bool = True) -> Series:
+    def value_column(self, column: Column, qualified: bool = True) -> ValueColumn:
         checks = [check for check, values in self._checks if qualified and column in values]
-        return Series(column, self._timed[column], tuple(checks))
+        return ValueColumn(column, self._timed[column], tuple(checks))
 
     @cached_property
     def _timed(self) -> dict[Column, TimeColumns]:
@@ -67,9 +70,10 @@ class Body:
 
     def _vouched_for(self, quality: Column) -> list[Column]:
         values = self.values
-        for quantity, vocabulary in (("headloss", words.HEADLOSS), ("flow", words.FLOW)):
-            if phrases(quality.title, vocabulary):
-                values = [value for value in values if value.name.quantity == quantity]
+        for name, quantity in QUANTITIES.items():
+            if name != "on" and phrases(quality.title, quantity.words):
+                values = [value for value in values if value.name.quantity == name]
+                break
         if self.keys or (len(self.quality) == 1 and not quality.name.filter):
             return values
         if quality.name.filter:
@@ -90,19 +94,26 @@ def find_body(context: Context) -> Body:
     timed = {column for time in times for column in time.columns}
     rest = [c for c in columns if c not in timed and c.kind not in ("stamp", "date", "clock")]
     if any(column.name.text for column in rest):  # Then one with no name is an index or a note.
-        rest = [c for c in rest if c.name.text or any(map(c.is_called, settings.headloss_column))]
+        rest = [c for c in rest if c.name.text or choices_for(Tag(c.title, "", ""), settings)]
     units = [column for column in rest if _holds_units(column)][:1]
     keys = find_keys([c for c in rest if c not in units], times[0].columns, settings)
     rest = [column for column in rest if column not in units + keys]
     tagged = not all(map(names_filter, keys)) and all(c.name.quantity != "headloss" for c in rest)
+    if tagged and not any(c.kind == "number" and not c.name.quantity for c in rest):
+        # Home Assistant calls its one column of values "state".
+        rest = [_as_values(c) if squash(c.title) == "state" else c for c in rest]
     quality = [column for column in rest if _is_quality(column, tagged, settings)]
     values = [column for column in rest if column not in quality and _is_value(column, settings)]
     return Body(context, times, keys, units, quality, values)
 
 
+def _as_values(column: Column) -> Column:
+    return replace(column, name=column.name._replace(quantity=""))
+
+
 def _holds_units(column: Column) -> bool:
     known = [bool(find_unit(cell)) for cell in column.sample if column.kind == "text"]
-    called = squash(column.title) in words.UNIT
+    called = bool(phrases(column.title, words.UNIT))
     return any(known) and (called or (all(known) and not names_filter(column)))
 
 
@@ -119,14 +130,14 @@ def _is_value(column: Column, settings: ReadSettings) -> bool:
     quantity = stated_quantity(column.name, settings)
     if quantity == "on":
         understood = bool(settings.on_value) or column.kind == "empty" or flags.holds_on_off(column)
-        if settings.status_column and not understood:
+        if choices_for(Tag(column.title, "", ""), settings) and not understood:
             raise HeadlossError(
                 f"cannot tell which entries of {column.title!r} mean filtering. Name them with "
                 "--on-value."
             )
         return understood
-    if not quantity and made_of(column.title, _NOT_VALUES):
+    if not quantity and (made_of(column.title, _NOT_VALUES) or column.title == "#"):
         return False
     # A dead sensor's column may be empty, or hold nothing but "Bad".
     expected = looks_like_filter(column.name.filter) or made_of(column.title, words.NOISE)
-    return column.kind == "number" or quantity in ("headloss", "flow") or expected
+    return column.kind == "number" or quantity in QUANTITIES or expected

@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 
 from hybridcli.archive.containers.table import Batch, NotReadings, Table
-from hybridcli.archive.files import matches
-from hybridcli.archive.language.names import Name, read_name
+from hybridcli.archive.inventory.choices import is_called
+from hybridcli.archive.language.meaning import Name, read_name
 from hybridcli.archive.tables.measures import split_measures, unit_in_cells
 from hybridcli.archive.values.arrays import distinct
 from hybridcli.archive.values.numbers import NumberReader, is_number
@@ -61,13 +61,6 @@ class Column:
         return +counts
 
 
-def is_called(title: str, pattern: str) -> bool:
-    """Whether the user's pattern means this name. Its unit in brackets may be left off."""
-    return matches(title, pattern) or (
-        bool(read_name(title).unit) and matches(title.replace("[", "(").rpartition("(")[0], pattern)
-    )
-
-
 def describe_columns(table: Table) -> list[Column]:
     batch = next((batch for batch in table.batches() if batch and len(batch[0])), None)
     if batch is None:
@@ -95,8 +88,10 @@ def _texts(cells: pa.Array) -> list[str]:
 def _name(table: Table, at: int) -> Name:
     name = read_name(" ".join(table.names[at].split()))
     described = read_name(table.descriptions[at].strip())
-    name = name._replace(quantity=name.quantity or described.quantity)
-    return name.with_unit(table.units[at] or described.unit)
+    if not name.quantity and described.quantity:
+        name = name._replace(quantity=described.quantity, role=described.role)
+    unit = table.units[at] or described.unit
+    return name.with_unit(unit) if unit else name
 
 
 def _kind(sample: list[str]) -> str:

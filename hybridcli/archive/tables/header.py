@@ -1,7 +1,7 @@
 """Picks the columns' names and units out of the rows above the readings."""
 
 from hybridcli.archive.containers.table import Sheet, Table
-from hybridcli.archive.language.names import read_name
+from hybridcli.archive.language.meaning import read_name
 from hybridcli.archive.language.units import find_unit
 from hybridcli.archive.tables.preamble import (
     Cells,

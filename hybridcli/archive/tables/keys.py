@@ -4,18 +4,19 @@ import re
 
 import numpy as np
 
+from hybridcli.archive.inventory.choices import all_choices, is_called, stated_quantity
 from hybridcli.archive.language import vocabulary as words
+from hybridcli.archive.language.meaning import read_name
 from hybridcli.archive.language.names import (
     filter_in,
     listed,
     looks_like_filter,
     made_of,
     phrases,
-    read_name,
+    squash,
 )
 from hybridcli.archive.settings import ReadSettings
 from hybridcli.archive.tables.columns import Column
-from hybridcli.archive.tables.roles import stated_quantity
 from hybridcli.archive.values.arrays import distinct
 from hybridcli.archive.values.numbers import is_number
 from hybridcli.errors import HeadlossError
@@ -37,7 +38,9 @@ def find_keys(columns: list[Column], time: list[Column], settings: ReadSettings)
         return []
     labels = [column for column in labels if column not in filters]
     tags = sorted(filter(_holds_tags, labels), key=lambda column: not _names_tag(column))
-    if any(column.name.quantity == "headloss" for column in columns):
+    tags = _holding_choices(labels, settings) + tags
+    named = any(column.name.quantity == "headloss" for column in columns)
+    if named:
         keys = filters or [*tags, *filter(_holds_filters, labels), *filter(_names_tag, labels)][:1]
     elif filters and not _holds_tags(filters[0]):
         keys = filters + tags[:1]
@@ -46,7 +49,9 @@ def find_keys(columns: list[Column], time: list[Column], settings: ReadSettings)
     else:
         keys = filters or [*tags, *filter(_names_tag, labels), *filter(_holds_filters, labels)][:1]
     spare = [column for column in labels if column not in keys and column.kind == "text"]
-    return _tie_breaker(spare, time + keys) + keys
+    roles = [column for column in spare if tags and not named and _holds_roles(column)][:1]
+    spare = [column for column in spare if column not in roles]
+    return _tie_breaker(spare, time + keys + roles) + keys + roles
 
 
 def names_filter(column: Column) -> bool:
@@ -81,6 +86,23 @@ def _holds_labels(column: Column, settings: ReadSettings) -> bool:
 def _holds_tags(column: Column) -> bool:
     quantities = {read_name(cell).quantity for cell in column.sample}
     return bool(quantities & {"headloss", "flow"}) or (_names_tag(column) and quantities != {""})
+
+
+def _holding_choices(labels: list[Column], settings: ReadSettings) -> list[Column]:
+    """The column whose entries are the tags that the user has named."""
+    patterns = [choice.pattern for choice in all_choices(settings) if choice.quantity == "headloss"]
+    found = (
+        column
+        for column in labels
+        if any(is_called(cell, pattern) for pattern in patterns[:3] for cell in column.entries())
+    )
+    return sorted(found, key=lambda column: not _holds_tags(column))[:1]
+
+
+def _holds_roles(column: Column) -> bool:
+    """Whether it tells a tag's process value from its setpoint, its maximum and the like."""
+    entries = {squash(cell) for cell in column.sample}
+    return len(entries) < 10 and not entries.isdisjoint(words.PROCESS_VALUE)
 
 
 def _holds_filters(column: Column) -> bool:

@@ -1,16 +1,15 @@
-"""A table's layout: where its readings are, and whose they are."""
+"""A table's shape: where its readings are, and whose they are."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from hybridcli.archive import limits
 from hybridcli.archive.containers.table import Batch
+from hybridcli.archive.inventory.tags import Tag
 from hybridcli.archive.tables.columns import Column
 from hybridcli.archive.tables.flags import Quality
-from hybridcli.archive.tables.roles import Channel
 from hybridcli.archive.tables.stamps import TimeColumns
 from hybridcli.archive.values.arrays import distinct
 from hybridcli.arrays import Ints
@@ -19,7 +18,7 @@ Key = tuple[str, ...]
 """The cells that say whose a row is. Empty in a wide table."""
 
 
-class Series(NamedTuple):
+class ValueColumn(NamedTuple):
     """A column of values with its time and its quality."""
 
     column: Column
@@ -27,23 +26,14 @@ class Series(NamedTuple):
     quality: tuple[Quality, ...] = ()
 
 
-@dataclass
-class Layout:
-    shape: str
-    series: list[Series]
-    route: Callable[[Key, Series], list[Channel]]
-    """The channels that a series feeds in the rows with this key."""
-    keys: list[Column] = field(default_factory=list)
-    roles: dict[str, list[Channel]] = field(default_factory=dict)
-    """For each column or tag that might have been used, what it was used for."""
-
-    def unused(self) -> list[str]:
-        return [name for name, found in self.roles.items() if not found]
-
-    def used_for(self, quantity: str) -> list[str]:
-        return [
-            name for name, found in self.roles.items() if found and found[0].quantity == quantity
-        ]
+class Shape(NamedTuple):
+    name: str
+    columns: list[ValueColumn]
+    keys: list[Column]
+    tag: Callable[[Key, Column], tuple[Tag, str] | None]
+    """The tag of a column in the rows with this key, and its unit."""
+    tags: list[Tag]
+    """All that the table has. In a long table, those of any one filter."""
 
 
 def groups(batch: Batch, keys: list[Column], label: str) -> Iterator[tuple[Key, Ints | slice]]:

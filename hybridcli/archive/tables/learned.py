@@ -1,8 +1,10 @@
 """What one file settles for the rest of the archive."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field
+from typing import Any
 
+from hybridcli.archive.inventory.behaviour import Behaviour
 from hybridcli.archive.language.units import find_unit
 from hybridcli.archive.quantities import QUANTITIES, Channel
 from hybridcli.archive.settings import ReadSettings
@@ -16,10 +18,17 @@ class Learned:
     """Of day and month: a key of ``dates.ORDERS``."""
     unit: str = ""
     flow_unit: str = ""
-    families: list[str] = field(default_factory=list)
-    """Names, less their numbers, of columns taken for headloss by their shape."""
+    families: InitVar[object] = None
+    """The first release stored this, in place of ``tags``."""
     quality: dict[str, str] = field(default_factory=dict)
     """For each quality column, the code that means good."""
+    tags: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """The fields of each tag's ``Behaviour``."""
+    named: bool = False
+    """Whether any tag is named as headloss. If so, those of unknown meaning are not stored."""
+
+    def behaviours(self) -> dict[str, Behaviour]:
+        return {tag: Behaviour(**fields) for tag, fields in self.tags.items()}
 
     def units(self) -> dict[str, str]:
         """The unit in which each quantity is served."""
@@ -38,7 +47,8 @@ class Learned:
     def forget_choices(self) -> None:
         """For new settings: a unit may have come from a column that is no longer chosen."""
         self.unit = self.flow_unit = ""
-        self.families, self.quality = [], {}
+        self.quality, self.named = {}, False
+        self.tags = {tag: fields for tag, fields in self.tags.items() if fields["stored"]}
 
     def obey(self, settings: ReadSettings) -> None:
         if settings.yearfirst:

@@ -1,12 +1,13 @@
 """Tells a file that holds no readings, which is skipped, from one that cannot be read."""
 
 from hybridcli.archive.containers.table import NotReadings
+from hybridcli.archive.inventory.choices import stated_quantity
 from hybridcli.archive.language import vocabulary as words
 from hybridcli.archive.language.names import listed, looks_like_filter, made_of, squash
 from hybridcli.archive.language.places import called_notes
 from hybridcli.archive.tables.columns import Column
+from hybridcli.archive.tables.context import Context
 from hybridcli.archive.tables.keys import names_filter
-from hybridcli.archive.tables.roles import Context, stated_quantity
 from hybridcli.errors import HeadlossError
 
 

@@ -1,26 +1,23 @@
 """The shapes of table: long by tag, long by filter, and wide."""
 
-from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import cache
 
-import numpy as np
-
+from hybridcli.archive.inventory.choices import stated_quantity
+from hybridcli.archive.inventory.tags import BARE, Tag, describe, describe_columns_of
 from hybridcli.archive.language import vocabulary as words
-from hybridcli.archive.language.names import Name, identity, made_of, read_name
+from hybridcli.archive.language.meaning import Name, read_name
+from hybridcli.archive.language.names import identity, made_of, phrases
 from hybridcli.archive.language.units import find_unit
 from hybridcli.archive.tables.body import Body
-from hybridcli.archive.tables.channels import assign
 from hybridcli.archive.tables.columns import Column
 from hybridcli.archive.tables.keys import names_filter
-from hybridcli.archive.tables.layout import Key, Layout, Series, check_series, groups
-from hybridcli.archive.tables.roles import Channel, choose, stated_quantity, two_candidates
-from hybridcli.archive.values.numbers import is_sentinel
-from hybridcli.arrays import Floats
-
-_SAMPLE_VALUES = 4_000_000
+from hybridcli.archive.tables.layout import Key, Shape, check_series, groups
+from hybridcli.errors import HeadlossError
 
 
-def by_tag(body: Body) -> Layout | None:
+def by_tag(body: Body) -> Shape | None:
     """One column of values, whose quantity and filter are in the name of each row's tag."""
     value = _tag_values(body)
     if value is None:
@@ -31,91 +28,105 @@ def by_tag(body: Body) -> Layout | None:
     first: dict[str, Key] = {}
     for key, name in names.items():
         first.setdefault(identity(name.text), key)
-
-    def samples() -> list[Floats]:
-        found = _samples(body, [value], keys)
-        return [found[key][0] for key in first.values()]
-
-    named = stated_quantity(value.name, body.context.settings) == "headloss"
-    context = body.context.without_headloss_flag() if named else body.context
-    tags = [names[key] for key in first.values()]
-    channels = dict(zip(first, assign(context, tags, samples), strict=True))
-    routes = {
-        key: [channel._replace(unit=name.unit) for channel in channels[identity(name.text)]]
-        for key, name in names.items()
+    described = _describe(body, [names[key] for key in first.values()])
+    tags = {
+        text: tag._replace(aliases=key[: len(body.keys)] * (len(body.keys) > 1), column=value.title)
+        for (text, key), tag in zip(first.items(), described, strict=True)
     }
-    roles = {tag.text: channels[identity(tag.text)] for tag in tags}
-    series = [body.series(value)]
-    return Layout("long, by tag", series, lambda key, _: routes.get(key, []), keys, roles)
+    found = {key: (tags[identity(name.text)], name.unit) for key, name in names.items()}
+    columns = [body.value_column(value)]
+    return Shape("long, by tag", columns, keys, lambda key, _: found.get(key), [*tags.values()])
 
 
-def by_filter(body: Body) -> Layout | None:
+def by_filter(body: Body) -> Shape | None:
     """A column that names the filter, and a column for each quantity."""
     if not body.keys:
         return None
+    names = _column_names(body)
 
-    def samples() -> list[Floats]:
-        return max(_samples(body, body.values, body.keys).values(), key=lambda own: len(own[0]))
+    @cache
+    def tags_of(name: str) -> dict[Column, Tag]:
+        return _by_column(body, describe_columns_of(names, body.context.place, name))
 
-    quantities = choose(body.context, [column.name for column in body.values], samples)
-    used: dict[Column, str] = {}
-    for quantity in ("headloss", "flow", "on"):
-        found = [c for c, q in zip(body.values, quantities, strict=True) if q == quantity]
-        found = [column for column in found if not column.name.second_best] or found
-        if len(found) > 1 and quantity == "headloss":
-            raise two_candidates(found[0].name, found[1].name)
-        found = [column for column in found if not column.name.filter] or found
-        if len(found) == 1:
-            used[found[0]] = quantity
+    def tag(key: Key, column: Column) -> tuple[Tag, str] | None:
+        name = _join(key[: len(body.keys)])
+        return (tags_of(name)[column], _unit(body, key, column)) if name else None
 
-    def route(key: Key, series: Series) -> list[Channel]:
-        name, column = _join(key[: len(body.keys)]), series.column
-        channel = Channel(name, used[column], column.name.unit)
-        return [_with_row_unit(body, key, channel)] if name else []
-
-    series = [body.series(column, quantity != "on") for column, quantity in used.items()]
-    roles = {c.title: [Channel("", used[c], c.name.unit)] if c in used else [] for c in body.values}
-    return Layout("long", series, route, body.keys + body.units, roles)
+    return _by_columns("long", body, tags_of(""), tag)
 
 
-def wide(body: Body) -> Layout:
+def wide(body: Body) -> Shape:
     """A column for each filter and quantity. One series alone is the narrowest case."""
-    names = [
+    tags = _by_column(body, _describe(body, _column_names(body)))
+    return _by_columns("wide", body, tags, lambda key, c: (tags[c], _unit(body, key, c)))
+
+
+SHAPES: tuple[Callable[[Body], Shape | None], ...] = (by_tag, by_filter, wide)
+"""The first that fits is taken."""
+
+
+def _describe(body: Body, names: Sequence[Name]) -> list[Tag]:
+    settings = body.context.settings
+    chosen = [
+        bool(settings.headloss_column) and stated_quantity(name, settings) == "headloss"
+        for name in names
+    ]
+    return describe(names, body.context.place, chosen)
+
+
+def _column_names(body: Body) -> list[Name]:
+    return [
         column.name
         if column.name.text
         else column.name._replace(text=column.title, filter=column.title)
         for column in body.values
     ]
-    channels = assign(body.context, names, lambda: _samples(body, body.values, [])[()])
-    routes = dict(zip(body.values, channels, strict=True))
-
-    def route(key: Key, series: Series) -> list[Channel]:
-        return [_with_row_unit(body, key, channel) for channel in routes[series.column]]
-
-    series = [body.series(c, found[0].quantity != "on") for c, found in routes.items() if found]
-    roles = {column.title: found for column, found in routes.items()}
-    return Layout("wide", series, route, body.units, roles)
 
 
-SHAPES: tuple[Callable[[Body], Layout | None], ...] = (by_tag, by_filter, wide)
-"""The first that fits is taken."""
+def _by_column(body: Body, tags: Sequence[Tag]) -> dict[Column, Tag]:
+    """Two columns of one name cannot be told apart, so neither is read."""
+    counts = Counter(tags)
+    for column, tag in zip(body.values, tags, strict=True):
+        wanted = stated_quantity(column.name, body.context.settings) == "headloss"
+        if counts[tag] > 1 and (wanted or tag.evidence == BARE or len(counts) == 1):
+            raise HeadlossError(f"two columns are called {tag.text!r}. Rename or remove one.")
+    return {
+        column: tag._replace(quantity="other") if counts[tag] > 1 else tag
+        for column, tag in zip(body.values, tags, strict=True)
+    }
+
+
+def _by_columns(
+    name: str,
+    body: Body,
+    tags: dict[Column, Tag],
+    tag: Callable[[Key, Column], tuple[Tag, str] | None],
+) -> Shape:
+    columns = [body.value_column(column, tags[column].quantity != "on") for column in tags]
+    return Shape(name, columns, body.keys + body.units, tag, list(tags.values()))
 
 
 def _tag_values(body: Body) -> Column | None:
     """The column of values, if it is the keys that say what the values are."""
     named = [c for c in body.values if stated_quantity(c.name, body.context.settings) == "headloss"]
-    if not body.keys or any(column.name.quantity for column in named):
+    sides = {column.name.quantity for column in body.values} >= {"inlet", "outlet"}
+    if not body.keys or sides or any(column.name.quantity for column in named):
         return None
     telling = any(read_name(cell).quantity for key in body.keys for cell in key.sample)
     has_flow = any(column.name.quantity == "flow" for column in body.values)
     if not telling and (named or has_flow or any(map(names_filter, body.keys))):
         return None
     numbers = [c for c in body.values if c.kind == "number" and not c.name.quantity]
-    numbers = [column for column in numbers if not column.measured] or numbers
+    numbers = [c for c in numbers if not (c.measured or phrases(c.title, words.ID))] or numbers
     plain = [column for column in body.values if made_of(column.title, words.NOISE)]
     found = named or [column for column in plain if column in numbers] or plain or numbers
     if len(found) > 1 and not plain:
-        raise two_candidates(found[0].name, found[1].name)
+        if not telling:
+            return None
+        raise HeadlossError(
+            f"{found[0].title!r} and {found[1].title!r} could each hold the tags' values. Choose "
+            "that column with --headloss-column."
+        )
     return found[0] if found else None
 
 
@@ -134,32 +145,12 @@ def _tag_name(body: Body, key: Key, value: Column) -> Name:
     return name.with_unit(find_unit(key[-1]) if body.units else value.name.unit)
 
 
-def _with_row_unit(body: Body, key: Key, channel: Channel) -> Channel:
-    if body.units and channel.quantity == "headloss" and not channel.unit:
-        return channel._replace(unit=find_unit(key[-1]))
-    return channel
+def _unit(body: Body, key: Key, column: Column) -> str:
+    by_row = body.units and column.name.quantity in ("", "headloss")
+    return column.name.unit or (find_unit(key[-1]) if by_row else "")
 
 
 def _join(cells: Key) -> str:
     """A filter's name. A gap in a column of numbers turns its 3 into 3.0."""
     whole = (cell.removesuffix(".0") if cell[:-2].isdecimal() else cell for cell in cells)
     return " ".join(" ".join(whole).split())
-
-
-def _samples(body: Body, columns: list[Column], keys: list[Column]) -> dict[Key, list[Floats]]:
-    """The first values of these columns under each key, in order of time."""
-    table, reader = body.context.table, body.context.number_reader()
-    found, sizes = defaultdict(list), Counter[Key]()
-    for batch in table.batches():
-        reader.settle(column.figures(batch) for column in columns)
-        clock = body.times[0].read(batch, body.context.learned.order).clock
-        values = np.array([clock, *(column.numbers(batch, reader) for column in columns)])
-        for key, rows in groups(batch, keys, table.label):
-            if sizes[key] * len(values) * len(sizes) < _SAMPLE_VALUES:
-                found[key].append(values[:, rows])
-                sizes[key] += found[key][-1].shape[1]
-    joined = {key: np.hstack(pieces) for key, pieces in found.items()}
-    return {
-        key: [np.where(is_sentinel(row, ()), np.nan, row) for row in both[1:, both[0].argsort()]]
-        for key, both in joined.items()
-    }

@@ -21,6 +21,7 @@ from hybridcli.arrays import Ints
 from hybridcli.errors import HeadlossError
 
 _SIZES = {"hour": HOUR, "minute": MINUTE, "second": SECOND, "millisecond": 1000}
+_OFFSET = re.compile(r"(?:GMT|UTC) ?([-+\u2212])(0?\d|1[0-4])(?::?([0-5]\d))?(?!\d)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,8 @@ class TimeColumns:
     counts: tuple[tuple[Column, int], ...] = ()
     """Columns of hours, milliseconds and the like, each with its microseconds."""
     day: int = 0
-    utc: bool = False
+    offset: int | None = None
+    """From UTC, where the header gives it."""
     half: Column | None = None
     """A column of AM and PM."""
 
@@ -39,6 +41,11 @@ class TimeColumns:
     def columns(self) -> list[Column]:
         counts = (column for column, _ in self.counts)
         return [*self.date, *filter(None, [self.clock, *counts, self.half])]
+
+    @property
+    def is_split(self) -> bool:
+        """Whether the date is written apart from the time, and so may be an operating day's."""
+        return self.clock is not None
 
     def read(self, batch: Batch, order: str | None) -> Stamps:
         clock, offset = self._dates(batch, order)
@@ -54,8 +61,8 @@ class TimeColumns:
             clock = clock + np.round(np.where(known, count, 0) * size).astype(np.int64)
         if self.half:
             clock = _on_full_clock(clock, batch[self.half.at])
-        if self.utc and offset is None:
-            offset = np.zeros_like(clock)
+        if self.offset is not None and offset is None:
+            offset = np.full_like(clock, self.offset)
         return Stamps(np.where(known, clock, NONE), offset)
 
     def _dates(self, batch: Batch, order: str | None) -> Stamps:
@@ -129,8 +136,16 @@ def _around(
     extra = tuple((counts[part], _SIZES[part]) for part in wanted if part in counts)
     if any(re.search(r":\d\d[.,]\d*[1-9]", cell) for cell in (clock or start).sample):
         extra = ()  # The stamp has the milliseconds already.
-    utc = bool(settings.timezone and phrases(start.title, {"utc", "gmt"}))
-    return TimeColumns((start,), clock, extra, utc=utc)
+    return TimeColumns((start,), clock, extra, offset=_offset(start, clock, settings))
+
+
+def _offset(date: Column, clock: Column | None, settings: ReadSettings) -> int | None:
+    """As in "Date Time, GMT-06:00". A bare "UTC" matters only with a zone to turn it into."""
+    title = f"{date.title} {clock.title if clock else ''}"
+    # "(UTC-07:00) Mountain Time" is Windows's name for a zone whose clocks change.
+    if (found := _OFFSET.search(title)) and not re.search(r"\d\) \w.* Time\b", title):
+        return (1 if found[1] == "+" else -1) * (int(found[2]) * HOUR + int(found[3] or 0) * MINUTE)
+    return 0 if settings.timezone and phrases(title, {"utc", "gmt"}) else None
 
 
 def _without_dates(table: Table, columns: list[Column]) -> list[TimeColumns]:

@@ -1,0 +1,89 @@
+"""How two tags that could each be a headloss stand to each other."""
+
+from enum import Enum, auto
+
+from hybridcli.archive.inventory.behaviour import FLAT, SAWTOOTH
+from hybridcli.archive.inventory.entries import Entry
+from hybridcli.archive.inventory.tags import BARE, NAME, PLACE, USER
+from hybridcli.archive.language.names import filter_in, identity, pairing
+from hybridcli.errors import HeadlossError
+
+
+class Standing(Enum):
+    SAME = auto()
+    """One filter's headloss, under two names or in two files."""
+    WORSE = auto()
+    """About the same filter, but not its headloss."""
+    RIVAL = auto()
+    """Only the user can tell which is the filter's headloss."""
+    APART = auto()
+    """Two filters."""
+
+
+def rank(entry: Entry) -> tuple[int, ...]:
+    """The lower the better: the user's word, then the name, then behaviour."""
+    shape, named = entry.behaviour.shape, entry.evidence in (USER, NAME, PLACE)
+    flat = shape == FLAT or not entry.behaviour.readings  # A constant or a 0/1 is no rival.
+    told = not entry.tables, entry.evidence != USER
+    return entry.from_release, *told, entry.grade, not named, flat, not named and shape != SAWTOOTH
+
+
+def compare(entry: Entry, other: Entry) -> Standing:
+    """How ``entry`` stands to an ``other`` with the same number, which ranks no lower."""
+    one, two = entry.tag.filter, other.tag.filter
+    namesake = identity(one) == identity(two)
+    if entry.from_release:
+        return Standing.SAME if namesake else Standing.APART
+    if namesake and (identity(entry.tag.title), entry.role) == (
+        identity(other.tag.title),
+        other.role,
+    ):
+        return Standing.SAME
+    a, b = set(pairing(one)), set(pairing(two))
+    together = entry.behaviour.shares_table(other.behaviour)
+    lesser = entry.grade > other.grade
+    # As "F1 headloss rate" is to "F1 bed headloss", or "dP module" to a lone "TMP".
+    if together and lesser and (filter_in(one) or other.is_unnamed) and not entry.is_reading:
+        return Standing.WORSE
+    if not (a <= b or b <= a or (together and lesser and other.is_unnamed)):
+        return Standing.APART
+    if lesser and not entry.is_reading:
+        return Standing.WORSE
+    if not entry.behaviour.overlaps(other.behaviour):
+        renamed = (
+            entry.number and entry.behaviour.readings and entry.behaviour.is_like(other.behaviour)
+        )
+        return Standing.SAME if a == b or renamed else Standing.APART
+    if together:
+        return _in_one_table(entry, other, namesake)
+    return _in_two_tables(entry, other) if a == b else Standing.APART
+
+
+def two_candidates(one: Entry, other: Entry) -> HeadlossError:
+    names = [e.tag.title if one.tag.text == other.tag.text else e.tag.text for e in (one, other)]
+    return HeadlossError(
+        f"{other.behaviour.file}: {names[0]!r} and {names[1]!r} could each be one filter's "
+        "headloss. Choose with --headloss-column."
+    )
+
+
+def _in_one_table(entry: Entry, other: Entry, namesake: bool) -> Standing:
+    if (entry.grade, entry.evidence) != (other.grade, other.evidence):
+        return Standing.WORSE
+    # The rows of a long table say whose they are, as do columns called "Bed 1" and "Unit 1".
+    by_rows = entry.tag.text == other.tag.text
+    if entry.evidence == USER or (not namesake and (by_rows or entry.evidence == BARE)):
+        return Standing.APART
+    decided = rank(entry) > rank(other) or entry.behaviour.shape == FLAT
+    return Standing.WORSE if decided else Standing.RIVAL
+
+
+def _in_two_tables(entry: Entry, other: Entry) -> Standing:
+    ours, theirs = entry.behaviour, other.behaviour
+    alike = identity(entry.tag.text) == identity(other.tag.text) and entry.grade == other.grade
+    if alike and (ours.is_excerpt_of(theirs) or theirs.is_excerpt_of(ours)):
+        return Standing.SAME
+    if rank(entry) > rank(other):
+        more = ours.reaches_beyond(theirs.first, theirs.last) and ours.is_like(theirs)
+        return Standing.SAME if more else Standing.WORSE
+    return Standing.SAME if entry.evidence == NAME or ours.is_like(theirs) else Standing.RIVAL

@@ -1,0 +1,52 @@
+"""What the order of a table's rows says that their times do not."""
+
+import numpy as np
+
+from hybridcli.archive.values.ticks import DAY, HOUR, NONE
+from hybridcli.arrays import Floats, Ints, Mask
+
+_LONGEST_STEP = 4 * HOUR
+"""A log goes on past midnight within this time, or it has not gone on."""
+
+
+def past_midnight(clock: Ints) -> Ints:
+    """One series' times, with a day added where an operating day's date runs on past midnight.
+
+    So 23:50 and then 00:00 under one date are ten minutes apart, in a log of either direction.
+    """
+    rows = np.flatnonzero(clock != NONE)
+    steps = np.diff(clock[rows])
+    if (steps < 0).sum() > (steps > 0).sum():
+        rows, steps = rows[::-1], -steps[::-1]
+    times = clock[rows]
+    new_date = np.diff(times // DAY) != 0
+    wraps = np.flatnonzero(~new_date & (steps <= _LONGEST_STEP - DAY)) + 1
+    if not len(wraps):
+        return clock
+    clock, bounds = clock.copy(), np.flatnonzero(np.concatenate([[True], new_date, [True]]))
+    for wrap, at in zip(wraps, np.searchsorted(bounds, wraps, "right"), strict=True):
+        start, end = bounds[at - 1], bounds[at]
+        # Shuffled rows, or one day given twice, do not end before the time at which they began.
+        before, after = times[start:wrap], times[wrap:end]
+        if after.max() <= before[0] and (np.diff(before) >= -HOUR).all() and len(before) > 1:
+            clock[rows[wrap:end]] += DAY
+    return clock
+
+
+def superseded(clock: Ints, values: Floats) -> Mask:
+    """The rows whose value a later row of the same time brings up to date.
+
+    Ignition writes a row whenever any one tag changes, and repeats the old values of the rest.
+    So a column changes at most once for each time, where two filters taken for one change twice.
+    """
+    same = clock[1:] == clock[:-1]
+    stale = np.zeros(len(clock), bool)
+    if same.any():
+        newest_first = clock[0] > clock[-1]
+        way = slice(None, None, -1 if newest_first else 1)
+        same, changed = same[way], np.diff(np.nan_to_num(values[way])) != 0
+        moment = np.cumsum(~same)
+        changes = np.bincount(moment, changed)[np.unique(moment[same & changed])]
+        if len(changes) > 2 and (changes == 1).mean() > 0.9:
+            stale[way][:-1] = same
+    return stale
