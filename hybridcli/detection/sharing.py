@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hybridcli.arrays import Floats, Mask
-from hybridcli.cycles.plant import Plant
+from hybridcli.cycles.plant import PAPER_TERMINAL, Plant
 from hybridcli.detection.incidents import tolerance
 from hybridcli.detection.judged import Judged
 from hybridcli.detection.points import Points
@@ -21,6 +21,8 @@ _ALIKE = 0.6
 """The same for a step. A crack lowers a head that filters share, but by less than this."""
 _APART = math.log(1.55)
 """Filters differ: under one change in the raw water, their slopes part by up to this."""
+_STEEP, _QUORUM = 1 / 8, 3
+"""A corner that adds this share of the terminal headloss is no artefact, if so many agree."""
 _UNAIDED = math.log(2.0)
 """With no other filter to ask, the raw water seldom changes a slope by more than this."""
 
@@ -54,10 +56,15 @@ def shared_changes(
         shared[asked] = _echoed(changes[asked], changes[~slope], tolerance(plant))
     if (asked := flagging & slope).any():
         comparing = _Growths(cycles, growth)
+        steep = (changes["strength"] > _STEEP * PAPER_TERMINAL * plant.scale).to_numpy()
         rows, seconds, sizes = (changes[name].to_numpy() for name in ("row", "seconds", "size"))
         for i in np.flatnonzero(asked).tolist():
             own, others = comparing.around(rows[i], seconds[i])
-            shared[i] = _is_shared(own, others, np.sign(sizes[i]), normalised[i], unmetered[i])
+            own, others = np.sign(sizes[i]) * own, np.sign(sizes[i]) * others
+            if normalised[i]:
+                shared[i] = not _stands_apart(own, others, steep[i], unmetered[i])
+            else:
+                shared[i] = _is_shared(own, others[np.isfinite(others)])
     return shared
 
 
@@ -74,16 +81,24 @@ def _echoed(asked: pd.DataFrame, moves: pd.DataFrame, reach: np.timedelta64) -> 
     return echoed
 
 
-def _is_shared(own: float, others: Floats, sign: float, normalised: bool, unmetered: bool) -> bool:
-    """On a logged curve a corner stands unless the others share it. Taking out the flow can make
-    one, so there it stands only if it is clearly apart from them."""
+def _is_shared(own: float, others: Floats) -> bool:
+    """A corner in a logged curve stands, unless the others' curves bend much the same."""
+    if not len(others):
+        return own < 0  # Over a longer stretch, the bed clogs at the pace that it did before.
+    common = float(np.median(others))
+    return own - common < (_APART if common > _SHARED * own else _APART / 2)
+
+
+def _stands_apart(own: float, others: Floats, steep: bool, unmetered: bool) -> bool:
+    """Taking out the flow can make a corner, so there it must be confirmed."""
     known = others[np.isfinite(others)]
-    own, common = sign * own, sign * float(np.median(known)) if len(known) else math.nan
-    if not normalised:
-        return own - common < _APART and (common > _SHARED * own or own < _APART / 2)
     if unmetered and len(known) < len(others) / 2:
-        return True  # The others are being backwashed, which bends this filter's curve.
-    return not (own - common > _APART if len(known) else own > _UNAIDED)
+        return False  # The others are being backwashed, which bends this filter's curve.
+    if not len(known):
+        return own > _UNAIDED
+    # Under a head that the filters share, one that clogs takes the others part of the way along.
+    margin = _APART / 2 if steep and len(known) >= _QUORUM else _APART
+    return bool(own - np.median(known) > margin)
 
 
 class _Growths:

@@ -136,7 +136,8 @@ def _reasons(
     reasons[changes["row"][(changes["strength"] > threshold) & (changes["score"] == 0)]] = (
         "Nothing beyond what is usual at this plant."
     )
-    reasons[changes["row"][changes["shared"]]] = "Nothing that the other filters did not share."
+    if verdicts["filter"].nunique() > 1:
+        reasons[changes["row"][changes["shared"]]] = "Nothing that the other filters did not share."
     flagging = events[events["kind"] != "sawtooth"]
     counts = np.bincount(flagging["row"], minlength=len(verdicts))
     # A change of slope is often the wake of a jump, so the jump leads.

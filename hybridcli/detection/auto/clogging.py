@@ -7,7 +7,7 @@ alone. So it is read off the fitted curve as a whole.
 import numpy as np
 
 from hybridcli.arrays import Floats
-from hybridcli.detection.findings import Change
+from hybridcli.detection.findings import PAPER_THRESHOLD, Change
 from hybridcli.detection.points import Points
 from hybridcli.models.auto.fit import Z95
 
@@ -21,8 +21,14 @@ _RIPENING = 4  # stretches
 _SURE = 8.0  # standard deviations of a reading, in the headloss that the change adds
 
 
-def find_clogging(smooth: Floats, sigma: float, points: Points) -> Change | None:
-    """The sharpest lasting quickening of the ``smooth`` curve, if it is sharp enough."""
+def find_clogging(
+    smooth: Floats, sigma: float, points: Points, others: list[Change]
+) -> Change | None:
+    """The sharpest lasting quickening of the ``smooth`` curve, if it is sharp enough.
+
+    One beside a jump among the ``others`` is its wake. Where the flow was taken out, that is left
+    to the comparison with other filters.
+    """
     p, n, t = points.count(_STRETCH, least=3), points.inside().stop, points.t
     if n <= (_RIPENING + 2) * p:
         return None
@@ -46,4 +52,7 @@ def find_clogging(smooth: Floats, sigma: float, points: Points) -> Change | None
     gain, margin = float(lasting[best] - before[best]), Z95 * 2 * sigma / float(room[best])
     size, low, high = (points.per_hour * (gain + side * margin) for side in (0, -1, 1))
     reading = points.reading(int(at[best]))
+    jumps = (c for c in others if c.kind != "slope" and c.strength > PAPER_THRESHOLD * points.scale)
+    if points.logged is None and any(abs(c.at - reading) <= 2 * p * points.width for c in jumps):
+        return None
     return Change("slope", reading, reading, size, gain * float(room[best]), low, high)

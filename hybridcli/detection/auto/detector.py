@@ -38,7 +38,7 @@ def detect(points: Points, cycle_id: str, settings: DetectSettings) -> Outcome:
     if len(fit.columns):
         changes += _changes(fit, points)
     smooth = fit.smooth(points.t)
-    if clogging := find_clogging(smooth, fit.sigma, points):
+    if clogging := find_clogging(smooth, fit.sigma, points, changes):
         changes = [c for c in changes if c.kind != "slope" or c.size < 0] + [clogging]
     changes = [_at_face_value(change) if change.kind == "spike" else change for change in changes]
     if len(changes) > 2:
