@@ -62,7 +62,7 @@ def test_a_run_leaves_no_file_open(small_plant):
     headloss("status")
     shutil.rmtree(OUT)
     Path("year.csv").unlink()
-    assert os.listdir() == ["anomalies.csv"]
+    assert [path.name for path in Path().iterdir()] == ["anomalies.csv"]
 
 
 def test_the_main_job_with_names_outside_the_code_page_and_output_to_a_pipe(small_plant):

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 
 import pandas as pd
@@ -84,24 +84,20 @@ def _read_sheet(sheet: Rows, source: str, place: str) -> list[Entry] | None:
     layout = find_layout(header, rows, source)
     if not layout.locates:
         return None
-    _fill_down(rows, layout)
+    _fill_filters(rows, layout)
     locating = {i for columns in vars(layout).values() for i in columns}
     rest = [(name, [row[i] for row in rows]) for i, name in enumerate(header) if i not in locating]
     labels = read_labels(rest, source)
     if labels is None and len(rows) > _MOST_READINGS and "headloss" in "".join(words(str(header))):
         raise HeadlossError(f"{source} holds readings. A key lists just the anomalous cycles.")
-    return [
-        Entry(
-            number,
-            place + ", ".join(filter(None, typed)),
-            *_subject(row, layout),
-            *_times(row, layout),
-            *label,
-        )
-        for (number, typed), row, label in zip(
-            body.items(), rows, labels or [(True, "")] * len(rows), strict=True
-        )
-    ]
+    entries: list[Entry] = []
+    for (number, typed), row, label in zip(
+        body.items(), rows, labels or [(True, "")] * len(rows), strict=True
+    ):
+        text = place + ", ".join(filter(None, typed))
+        times = _times(row, layout, entries[-1].start.date if entries else "")
+        entries.append(Entry(number, text, *_subject(row, layout), *times, *label))
+    return entries
 
 
 def _table(sheet: Rows) -> tuple[list[str], dict[int, list[str]]]:
@@ -146,21 +142,12 @@ def _without_dittos(rows: Rows) -> list[list[str]]:
     return plain
 
 
-def _fill_down(rows: list[list[str]], layout: KeyColumns) -> None:
-    """A log gives each day's date once, and a list by filter gives each filter once."""
+def _fill_filters(rows: list[list[str]], layout: KeyColumns) -> None:
+    """A list by filter gives each filter once. A single blank is more likely an oversight."""
     names = [row[i] for row in rows for i in layout.filter if row[i]]
-    # One blank among the filters is more likely an oversight, and is listed as one.
-    by_filter = len(set(names)) == len(names) <= len(rows) - 2
-    for above, row in pairwise(rows):
-        if any(row[i] for i in layout.cycle_id):
-            continue
-        moment = _times(row, layout)[0]
-        if moment.clock and not moment.date:
-            for i in layout.time + layout.start:
-                row[i] = row[i] or when([above[i]]).date
-        if by_filter and str(moment):
-            for i in layout.filter:
-                row[i] = row[i] or above[i]
+    if not layout.cycle_id and len(set(names)) == len(names) <= len(rows) - 2:
+        for (above, row), i in product(pairwise(rows), layout.filter):
+            row[i] = row[i] or above[i]
 
 
 def _subject(row: Sequence[str], layout: KeyColumns) -> tuple[str, TypedFilter]:
@@ -171,7 +158,7 @@ def _subject(row: Sequence[str], layout: KeyColumns) -> tuple[str, TypedFilter]:
     return cycle_id, TypedFilter(name, place, part)
 
 
-def _times(row: Sequence[str], layout: KeyColumns) -> tuple[When, When, When]:
+def _times(row: Sequence[str], layout: KeyColumns, date_above: str) -> tuple[When, When, When]:
     """The row's ``start``, ``end`` and ``moment``."""
     time, start, end = (
         when([row[i] for i in columns]) for columns in (layout.time, layout.start, layout.end)
@@ -181,9 +168,11 @@ def _times(row: Sequence[str], layout: KeyColumns) -> tuple[When, When, When]:
         if not str(start) and not str(end) and (ends := split_period(cell)):
             start, end = (when([*cells[:at], text, *cells[at + 1 :]]) for text in ends)
             time = When()
-    # One date may serve for both times of day.
+    # One date may serve for both times of day, and a log gives each day's date only once.
+    if time.clock and not (time.date or start.date or end.date):
+        time = When(date_above, time.clock)
     if start.clock and not start.date:
-        start = When(time.date, start.clock)
+        start = When(time.date or date_above, start.clock)
     if end.clock and not end.date:
         end = When(start.date or time.date, end.clock)
     if start.date and end.date:

@@ -16,7 +16,6 @@ _SAMPLE = 40
 _FILTER_NAME = re.compile(r"f(?:ilter|lt)?[\W_]*\d+\w?", re.IGNORECASE)
 _SUBJECTS = {"cycle", "run"}
 _NOT_LOCATING = vocabulary.COMMENT | {"label"}
-_ASKING = vocabulary.TIME | vocabulary.EVENT | vocabulary.QUESTION
 
 
 @dataclass(frozen=True)
@@ -98,10 +97,10 @@ def _role(name: str) -> str | None:
     if said and said <= vocabulary.FILTER:
         return "filter"
     for role, marks in (("start", vocabulary.START), ("end", vocabulary.END)):
-        if said & marks and said <= marks | _ASKING | _SUBJECTS:
+        if said & marks and said <= marks | vocabulary.ASKING_WHEN | _SUBJECTS:
             return role
     # "Run time" and "cycle time" are durations.
-    return "time" if said & vocabulary.TIME and said <= _ASKING else None
+    return "time" if said & vocabulary.TIME and said <= vocabulary.ASKING_WHEN else None
 
 
 def _unnamed_moments(
@@ -132,7 +131,8 @@ def _filter_column(
     best = [i for i in named if i in mentions]
     # Of "Cell" and "Unit", the unit is the filter.
     named = sorted(named, key=lambda i: vocabulary.PART.issuperset(header_words(header[i])))
-    return (best or by_content or named or mentions or ([] if any(header) else spare))[:1]
+    tags = [i for i in spare if vocabulary.INSTRUMENT.intersection(header_words(header[i]))]
+    return (best or by_content or named or mentions or tags or ([] if any(header) else spare))[:1]
 
 
 def _holds_data(row: Sequence[str]) -> bool:

@@ -22,7 +22,9 @@ CYCLE_ID = re.compile(r"(.+)_(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d(?:\.\d+)?)\S*
 _NUMERIC_CLOCK = re.compile(r"\d{3,4}|\d\d?[.,]\d+|\d\d? ?[ap]m", re.I)
 _HALF = re.compile(r"[ap]\.? ?m\.?", re.I)
 _HEDGE = re.compile(
-    r"[~≈]|\b(?:approx(?:imately)?|around|about|ca|circa|gegen|vers)\b\.?|(?<=\d{4}) ?hrs?\b", re.I
+    r"^[\"\u201d\u3003] |[~≈]|\b(?:approx(?:imately)?|around|about|ca|circa|gegen|vers)\b\.?"
+    r"|(?<=\d{4}) ?hrs?\b",
+    re.I,
 )
 _UNTIL = re.compile(r" ?(?:[-\u2013\u2014]|->|\u2192) ?| (?:to|until|till|bis|à|a|tot) ", re.I)
 _HOURS = re.compile(r"(.*?)(?<![\d:])(\d\d?)([:.]\d\d)?")

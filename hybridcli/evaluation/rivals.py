@@ -6,7 +6,15 @@ import numpy as np
 
 from hybridcli.archive.values.times import parse_times
 from hybridcli.errors import HeadlossError
-from hybridcli.evaluation.words import EVENT, FORM_STAMP, PAPERWORK, words
+from hybridcli.evaluation.words import (
+    ASKING_WHEN,
+    EVENT,
+    FORM_STAMP,
+    PAPERWORK,
+    START,
+    header_words,
+    words,
+)
 
 _OTHER_DOINGS = {"last", "previous", "backwash", "backwashed", "wash", "washed", "cycle", "run"}
 """In the header of a time that comes before the anomaly and is known not to be it."""
@@ -24,18 +32,29 @@ def other_times(
     ``roles`` is what each name in ``header`` says its column is for. ``dates`` has some cells of
     each column that holds dates, and ``clocks`` lists those that hold times of day.
     """
-    said = [set(words(name)) for name in header]
     period = {"start", "end"} if {"start", "end"} <= set(roles) else set()
     rivals = [i for i in dates if roles[i] not in period]
-    of_event = [i for i in rivals if said[i] & EVENT and not said[i] & PAPERWORK]
-    kept = of_event or [i for i in rivals if not said[i] & PAPERWORK] or rivals
-    if len(kept) > 1 and not of_event:
+    kept = _likeliest(header, rivals)
+    if len(kept) > 1:
         kept = _without_form_stamp(header, roles, {i: dates[i] for i in kept}, source)
     dropped = set(rivals) - set(kept)
+    clocks = [i for i in clocks if roles[i] not in ("start", "end")]
     # A time of day goes with the date on its left.
-    return dropped | {
-        i for i in clocks if i - 1 in dropped and not said[i] & EVENT and roles[i] not in period
-    }
+    free = [i for i in clocks if i - 1 not in dropped or _is_of_event(header[i])]
+    return dropped | set(clocks) - set(_likeliest(header, free))
+
+
+def _likeliest(header: Sequence[str], columns: list[int]) -> list[int]:
+    return (
+        [i for i in columns if _is_of_event(header[i])]
+        or [i for i in columns if PAPERWORK.isdisjoint(words(header[i]))]
+        or columns
+    )
+
+
+def _is_of_event(name: str) -> bool:
+    """``Fault time`` is, and ``Fault cleared`` is not."""
+    return not EVENT.isdisjoint(words(name)) and set(header_words(name)) <= ASKING_WHEN | START
 
 
 def _without_form_stamp(

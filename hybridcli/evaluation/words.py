@@ -40,14 +40,18 @@ PAPERWORK = _phrases(
 """And these, that it is when somebody wrote the row."""
 FORM_STAMP = _phrases("timestamp, zeitstempel, horodateur, marca temporal, tijdstempel")
 """What an online form calls the time at which it was sent."""
-QUESTION = _phrases("what, did, it, this, was, on")
+QUESTION = _phrases("what, did, it, this, was, on, you, first, seen, noticed, observed, detected")
+ASKING_WHEN = TIME | EVENT | QUESTION
+"""All the words of a header such as ``When did it happen?``."""
+INSTRUMENT = _phrases("point, sensor, instrument, transmitter, signal, channel, tagname, pen")
 DITTO = _phrases(
     '", "", \'\', \u201d, \u201c, \u201e, \u2033, \u3003, \u00bb, ^, \u2191, do, ditto, dito, '
     "idem, same, as above, same as above"
 )
 CYCLE = _phrases("cycle, cycleid")
 FILLER = _phrases(
-    "of, at, the, and, is, id, no, nr, num, number, name, event, incident, local, approx"
+    "of, at, the, and, is, id, no, nr, num, number, name, event, incident, local, approx, "
+    "approximate"
 )
 """Words that add nothing to a header: ``Filter No.`` is ``filter``."""
 

@@ -75,9 +75,16 @@ def test_a_ditto_mark_repeats_the_cell_above(tmp_path, ditto):
     assert keyed(score_text(tmp_path, text)) == [B, C]
 
 
+def test_ditto_marks_typed_into_a_text_file_do_not_quote_the_lines_between_them(tmp_path):
+    text = 'Date,Sensor,Time\n2024-06-03,F01_DP,03:00\n",F01_DP,15:00\n",F01_DP,16:00'
+    result = score_text(tmp_path, text)
+    assert (keyed(result), result.rows.matched) == ([B, C], 3)
+
+
 def test_a_date_or_a_filter_may_be_written_once_for_its_rows(tmp_path):
     by_day = "Date,Filter,Time\n2024-06-01,1,10:00\n,3,11:00\n2024-06-05,3,11:00"
     assert keyed(score_text(tmp_path, by_day)) == [A, D, E]
+    assert keyed(score_text(tmp_path, "Filter,Time\n1,2024-06-03 03:00\n1,15:00")) == [B, C]
     by_filter = "Filter,Date\n1,2024-06-01\n,2024-06-04\n3,2024-06-01\n,2024-06-05"
     assert keyed(score_text(tmp_path, by_filter)) == [A, C, D, E]
     assert score_text(tmp_path, "Filter,Date\n1,2024-06-01\n,2024-06-04").rows.unmatched == 1
@@ -124,6 +131,10 @@ WRITTEN, HAPPENED = "2024-06-03 15:00", "2024-06-01 10:00"
         ("Date,Time,Date of fault", "2024-06-03,03:00,2024-06-01"),
         ("Start time,Completion time,Time of the upset", f"{WRITTEN},{WRITTEN},{HAPPENED}"),
         ("Timestamp,From,To", f"{WRITTEN},{HAPPENED},2024-06-01 11:00"),
+        ("Time,Fault cleared", f"{HAPPENED},{WRITTEN}"),
+        ("Date,Time,Event time", "2024-06-01,23:30,10:00"),
+        ("Date,Time reported,Time seen", "2024-06-01,23:30,10:00"),
+        ("Timestamp,Date,Approximate time", "2024-06-01 23:30,2024-06-01,10:00"),
         ("Time,Mended", f"{HAPPENED},{WRITTEN}"),
         ("Time,Last backwash", f"{HAPPENED},2024-05-31 10:00"),
         ("Date,Time", f"2024-06-01,{HAPPENED}"),

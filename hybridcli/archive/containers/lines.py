@@ -50,13 +50,16 @@ def split_lines(lines: list[bytes], delimiter: str) -> Iterator[tuple[list[str],
     while at < len(lines):
         line = lines[at].decode()
         row, used = split_line(line, delimiter), 1
-        if line.count('"') % 2 and delimiter != " ":
+        cells = line.rstrip("\r\n").split(delimiter) if '"' in line else row
+        if line.count('"') == 1 and '"' in cells[:-1]:  # A ditto mark, typed by hand.
+            row = cells
+        elif line.count('"') % 2 and delimiter != " ":
             following = (more.decode() for more in lines[at : at + 20])
             reader = csv.reader(following, delimiter=delimiter, strict=True)
             try:
                 row, used = next(reader), reader.line_num
             except csv.Error:
-                row = [cell.strip('"') for cell in line.rstrip("\r\n").split(delimiter)]
+                row = [cell.strip('"') for cell in cells]
         at += used
         yield row, at
 
