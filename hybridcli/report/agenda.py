@@ -1,16 +1,20 @@
 """What to do this week: the latest week's flags, and what ails a filter now, the worst first."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from hybridcli.detection.wording import counted
-from hybridcli.health.findings import Finding
 from hybridcli.report import words
 from hybridcli.report.concerns import AILMENTS, urgency
 from hybridcli.report.markup import Content, name, names
+from hybridcli.report.ranking import WORST_INCIDENTS
 from hybridcli.report.view import View
+
+if TYPE_CHECKING:  # Importing it loads the smoother.
+    from hybridcli.health.findings import Finding
 
 WEEK = timedelta(days=7)
 _MOST_INCIDENTS = 200  # Counted for the headline. A week with more is not read item by item.
@@ -35,30 +39,47 @@ class Item:
     """The flagged cycle, if that is the evidence."""
 
 
-def this_week(view: View, *, with_flags: bool) -> list[Item]:
-    """An incident is one item, and so are a filter's findings of one kind."""
-    ranking = view.data.ranking
-    recent = ranking.events["time"] > view.period.end - WEEK
-    worst = ranking.incidents(_MOST_INCIDENTS, recent) if with_flags else []
-    incidents = {event.cycle_id: incident(view, event) for event in worst}
+def this_week(view: View) -> list[Item]:
+    """An incident is one item, and so is all that one filter did of one kind."""
+    recent = view.data.ranking.events["time"] > view.period.end - WEEK
+    alike: dict[tuple[str, ...], list[Any]] = defaultdict(list)
+    for event in view.data.ranking.incidents(_MOST_INCIDENTS, recent & view.trusted):
+        alike[event.incident, event.filter, event.looks_like].append(event)
+    flagged = {
+        worst.cycle_id: _repeated(_incident(view, worst), 1 + len(others))
+        for worst, *others in alike.values()
+    }
     ailing: dict[tuple[str, str], list[Finding]] = defaultdict(list)
     for finding in reversed(view.data.condition.assessment.findings):
         if finding["current"]:
             ailing[finding["filter"], AILMENTS[finding["kind"]].topic].append(finding)
     ailments = []
-    for findings in ailing.values():
-        item, cycle_ids = _ailment(view, findings), {each["cycle_id"] for each in findings}
-        cause = incidents.get(cycle_ids.pop()) if len(cycle_ids) == 1 else None
-        if cause and cause.kind == AILMENTS[item.kind].ranks_with == "breakthrough":
+    for (_, topic), findings in ailing.items():
+        finding = min(findings, key=lambda each: urgency(each["kind"]))
+        item = _repeated(_ailment(view, finding), len(findings))
+        cause = flagged.get(finding["cycle_id"])
+        if topic == "turbidity" and cause and cause.kind == "breakthrough":
             # Turbid water through a cracked bed is one matter, and one visit.
-            both = replace(cause, kind=item.kind, text=(cause.text, " ", item.text))
-            incidents[cause.cycle_id] = both
+            text, check = (cause.text, " ", item.text), f"{cause.check} {item.check}"
+            flagged[cause.cycle_id] = replace(cause, kind=item.kind, text=text, check=check)
         else:
             ailments.append(item)
-    return sorted([*ailments, *incidents.values()], key=lambda item: urgency(item.kind))
+    return sorted([*ailments, *flagged.values()], key=lambda item: urgency(item.kind))
 
 
-def incident(view: View, event: Any) -> Item:
+def earlier(view: View) -> list[Item]:
+    """The worst incidents before this week. It is too late for advice on them."""
+    before = view.data.ranking.events["time"] <= view.period.end - WEEK
+    worst = view.data.ranking.incidents(WORST_INCIDENTS, before & view.trusted)
+    return [replace(_incident(view, event), check="") for event in worst]
+
+
+def _repeated(item: Item, times: int) -> Item:
+    again = f" It happened {times:,} times this week."
+    return replace(item, text=(item.text, again)) if times > 1 else item
+
+
+def _incident(view: View, event: Any) -> Item:
     """The item for an incident, from its worst event."""
     events = view.data.ranking.events
     struck = set(events["filter"][events["group"] == event.group]) if event.incident else ()
@@ -74,18 +95,15 @@ def incident(view: View, event: Any) -> Item:
     )
 
 
-def _ailment(view: View, findings: list[Finding]) -> Item:
-    """Of findings with the latest first, the first of the worst kind speaks for them all."""
-    finding = min(findings, key=lambda each: urgency(each["kind"]))
+def _ailment(view: View, finding: Finding) -> Item:
     ailment, page = AILMENTS[finding["kind"]], view.pages.get(finding["filter"])
-    time, others = datetime.fromisoformat(finding["time"]), len(findings) - 1
-    again = f" It happened {counted(others, 'more time')} this week." if others else None
+    time = datetime.fromisoformat(finding["time"])
     return Item(
         kind=finding["kind"],
         filter=finding["filter"],
         when=f"Since {words.day(time)}" if ailment.topic == "drift" else view.moment(time),
         title=(name(finding["filter"]), " ", ailment.headline),
-        text=(words.spoken_dates(finding["text"]), again),
+        text=words.spoken_dates(finding["text"]),
         check=finding["check"],
         anchor=f"{page}-{ailment.chart}" if page else None,
     )

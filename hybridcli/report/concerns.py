@@ -1,5 +1,7 @@
 """What a finding puts at stake, which decides how soon it is told. Imports nothing heavy."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hybridcli.diagnosis.names import CONSEQUENCE
@@ -51,3 +53,13 @@ def urgency(kind: str) -> tuple[int, int]:
     if kind in AILMENTS:
         return CONSEQUENCE.index(AILMENTS[kind].ranks_with), list(AILMENTS).index(kind)
     return CONSEQUENCE.index(kind), len(AILMENTS)
+
+
+def in_turn(topics: Sequence[str]) -> list[int]:
+    """An order for notes with these topics, in which a flood of one topic hides no other."""
+    seen: Counter[str] = Counter()
+    turns = []
+    for topic in topics:
+        turns.append(seen[topic])
+        seen[topic] += 1
+    return sorted(range(len(topics)), key=turns.__getitem__)

@@ -1,17 +1,22 @@
 """What the HTML report is made from."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from hybridcli.detection.records import Trace
 from hybridcli.evaluation.score import Score
-from hybridcli.health.assess import Assessment
 from hybridcli.health.settings import HealthSettings
 from hybridcli.notes import Note
 from hybridcli.report.picture import Units
 from hybridcli.report.ranking import Ranking
+
+if TYPE_CHECKING:  # Importing it loads the smoother.
+    from hybridcli.health.assess import Assessment
 
 # With the other sections' limits, these keep the page small enough to mail.
 MOST_PLOTS = 100

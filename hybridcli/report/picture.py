@@ -38,8 +38,10 @@ class Units:
 
     @property
     def reference(self) -> str:
-        flow = self.reference_flow
-        return "" if flow is None else words.with_unit(words.number(flow), self.flow)
+        if self.reference_flow is None:
+            return ""
+        flow = words.number(self.reference_flow)
+        return words.with_unit(flow, self.flow) if self.flow else f"a flow of {flow}"
 
 
 @dataclass(frozen=True)

@@ -79,8 +79,5 @@ def rank(verdicts: pd.DataFrame, events: pd.DataFrame) -> Ranking:
         stake=pd.Categorical(table["looks_like"], CONSEQUENCE).codes,
         group=table["incident"].where(table["incident"] != "", table["cycle_id"]),
     )
-    # An event of no clear cause beside one that has a cause is taken for part of that.
-    named = (table["looks_like"] != "").groupby(table["cycle_id"]).transform("any")
-    table.loc[named & (table["looks_like"] == ""), "stake"] = len(CONSEQUENCE)
     table = table.iloc[np.lexsort((-table["size"].abs(), -table["weight"], table["stake"]))]
     return Ranking(table, table.drop_duplicates("cycle_id"))

@@ -7,7 +7,7 @@ from typing import Any
 from hybridcli.alerts.wording import archive_name
 from hybridcli.detection.wording import counted
 from hybridcli.diagnosis.names import PHRASES
-from hybridcli.report.concerns import DOUBTS, urgency
+from hybridcli.report.concerns import DOUBTS, in_turn, urgency
 
 Summary = Mapping[str, Any]
 
@@ -94,7 +94,8 @@ def _cycles_line(summary: Summary) -> str:
 
 
 def _note_lines(notes: Sequence[Summary]) -> list[str]:
-    notes = sorted(notes, key=lambda note: not note["warning"])
+    notes = [notes[place] for place in in_turn([note["topic"] for note in notes])]
+    notes.sort(key=lambda note: not note["warning"])
     texts = [("Warning: " if note["warning"] else "") + note["text"] for note in notes]
     return _listed(texts, MOST_ROWS, "; see the report or --json")
 

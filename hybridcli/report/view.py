@@ -9,9 +9,10 @@ import pandas as pd
 
 from hybridcli.archive.files import natural
 from hybridcli.evaluation.score import Score
+from hybridcli.notes import Note
 from hybridcli.report import words
 from hybridcli.report.axes import Period
-from hybridcli.report.concerns import urgency
+from hybridcli.report.concerns import DOUBTS, urgency
 from hybridcli.report.data import ReportData
 from hybridcli.report.markup import Content, Html, link
 from hybridcli.report.picture import Picture, describe
@@ -40,10 +41,18 @@ class View:
     events: dict[str, list[Any]]
     """The worst events of each listed cycle."""
     pictures: dict[str, Picture]
+    doubts: dict[str, list[Note]]
+    """The notes that put the checks themselves in doubt, by topic."""
 
     @property
     def score(self) -> Score | None:
         return self.data.scores.get(self.data.method)
+
+    @property
+    def trusted(self) -> "pd.Series[bool]":
+        """Which of the ranked events no note puts in doubt. A note on no filter is on them all."""
+        doubted = {note.filter for notes in self.doubts.values() for note in notes}
+        return ~self.data.ranking.events["filter"].isin(self.filters if "" in doubted else doubted)
 
     def moment(self, time: datetime) -> str:
         return words.moment(time, self.seconds)
@@ -56,14 +65,10 @@ class View:
 def period_of(data: ReportData) -> Period | None:
     """The time that the cycles cover, or the blocks of time that stand in for them."""
     assessment = data.condition.assessment
-    firsts = [
-        each.min() for each in (data.cycles["start"], assessment.clean_bed["time"]) if len(each)
-    ]
-    lasts = [
-        each.max()
-        for each in (data.cycles["end"], assessment.filters["last_reading"].dropna())
-        if len(each)
-    ]
+    starts = (data.cycles["start"], assessment.clean_bed["time"])
+    ends = (data.cycles["end"], assessment.filters["last_reading"].dropna())
+    firsts = [times.min() for times in starts if len(times)]
+    lasts = [times.max() for times in ends if len(times)]
     return Period(min(firsts), max(lasts + firsts)) if firsts else None
 
 
@@ -78,6 +83,8 @@ def prepare(data: ReportData, period: Period) -> View:
     assessed = data.condition.assessment.filters["filter"].tolist()
     silent = [note.filter for note in data.notes if note.warning and note.filter]
     filters = sorted({*cycles["filter"].unique(), *assessed, *silent}, key=natural)
+    notes = dict.fromkeys(data.notes)
+    doubts = {topic: [note for note in notes if note.topic == topic] for topic in DOUBTS}
     return View(
         data=data,
         filters=filters,
@@ -91,6 +98,7 @@ def prepare(data: ReportData, period: Period) -> View:
             cycle_id: describe(trace, events.get(cycle_id, []), data.units, _LABELS)
             for cycle_id, trace in data.traces.items()
         },
+        doubts={topic: found for topic, found in doubts.items() if found},
     )
 
 

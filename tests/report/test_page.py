@@ -96,7 +96,9 @@ def test_the_week_is_ranked_by_consequence_and_each_item_leads_to_its_evidence(c
     ]
     text = page.text["summary"]
     assert "5 things to check this week" in text
-    assert all(each in text for each in ("1 more time", "Advice on rising.", *events["check"]))
+    assert all(
+        each in text for each in ("2 times this week", "Advice on rising.", *events["check"])
+    )
     assert set(page.agenda().values()) <= {attrs.get("id") for _, attrs in page.elements}
 
 
@@ -116,13 +118,24 @@ def test_too_many_flags_are_doubted_and_not_handed_out_as_work(cycles):
     assert "need a look" not in page.text["summary"]
 
 
-def test_coarse_readings_say_so_and_still_give_each_filter_its_page(cycles):
-    notes = [Note("coarse", "Log every 5 s.", "F1", warning=True)]
+@pytest.mark.parametrize("kept", [0, 60])
+def test_coarse_readings_say_so_and_still_give_each_filter_its_page(cycles, kept):
+    notes = [Note("coarse", "Log every 5 s.", each, warning=True) for each in ("F1", "F2")]
     condition = make_condition(cycles, [make_finding(cycles, 3, "rising")])
-    page = Page(make_data(cycles[:0], make_events(cycles, {}), notes=notes, condition=condition))
-    assert "too coarse to check each cycleLog every 5 s." in page.text["summary"]
+    events = make_events(cycles, {19: 1.0} if kept else {})
+    page = Page(make_data(cycles[:kept], events, notes=notes, condition=condition))
+    assert "coarse to check each cycleLog every 5 s. The same goes for F2." in page.text["summary"]
+    assert "a look" not in page.text["summary"]
     assert list(page.agenda()) == ["F1 may be fouling"]
     assert len(page.having("filter")) == 3
+
+
+def test_one_coarse_filter_does_not_silence_the_others(cycles):
+    notes = [Note("coarse", "Log every 5 s.", "F1", warning=True)]
+    page = Page(make_data(cycles, make_events(cycles, {19: 1.0, 38: 0.5, 39: 0.4}), notes=notes))
+    assert "1 thing to check this weekLog every 5 s." in page.text["summary"]
+    assert list(page.agenda()) == ["F2: a step up in headloss"]
+    assert "It happened 2 times this week." in page.text["summary"]
 
 
 def test_a_filter_has_its_charts_and_a_missing_column_is_named(data):

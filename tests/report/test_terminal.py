@@ -49,8 +49,9 @@ def test_a_new_incident_comes_before_a_worse_one():
 
 def test_doubt_about_the_flags_stands_right_under_their_count_however_many_notes_there_are():
     notes = [*(note("gap", f"Gap {i}.") for i in range(30)), note("many-flags", "Too many.")]
+    notes.append(note("unit", "Odd unit."))
     shown = lines([flag("F1")], notes=notes)
-    assert shown[1] == "Steady."
+    assert shown[1:4] == ["Steady.", "  Warning: Gap 0.", "  Warning: Odd unit."]
     assert shown[shown.index("  Warning: Too many.") - 1].startswith("auto: 1 flagged")
 
 

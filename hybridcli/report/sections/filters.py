@@ -1,13 +1,14 @@
 """The filters side by side, and a page for each: its condition, its figures and its charts."""
 
+from __future__ import annotations
+
 from collections import Counter, defaultdict
 from datetime import datetime
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from hybridcli.detection.wording import counted, span
-from hybridcli.health.crowding import DueTogether
 from hybridcli.report import words
 from hybridcli.report.filter_charts import FilterCharts
 from hybridcli.report.markup import (
@@ -23,6 +24,9 @@ from hybridcli.report.markup import (
     tag,
 )
 from hybridcli.report.view import View
+
+if TYPE_CHECKING:  # Importing it loads the smoother.
+    from hybridcli.health.crowding import DueTogether
 
 _MOST_HISTORY = 6
 _MOST_NAMES = 8

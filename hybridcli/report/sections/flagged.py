@@ -10,6 +10,7 @@ from hybridcli.report.markup import Content, Html, aside, name, section, tag
 from hybridcli.report.view import View
 
 _MOST_SIZES = 3
+_DOUBTED = "Read the note at the top of this report before you act on these flags."
 _ORDERS = {"stake": "Consequence", "size": "Size", "time": "Date", "filter": "Filter"}
 
 
@@ -38,6 +39,7 @@ def flagged(view: View) -> Html | None:
         "flagged",
         "Flagged cycles",
         tag("p", _rule(view), class_="intro"),
+        None if view.trusted.all() else tag("p", _DOUBTED, class_="notice"),
         _left_out(view, len(plotted)),
         _toolbar(),
         chart_legend(plotted) if plotted else None,

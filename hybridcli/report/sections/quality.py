@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from hybridcli.detection.wording import counted
 from hybridcli.notes import Note
+from hybridcli.report.concerns import in_turn
 from hybridcli.report.markup import Content, Html, aside, join, name, section, tag
 from hybridcli.report.view import View
 
@@ -34,9 +35,12 @@ def data_notes(notes: Sequence[Note], skipped: Sequence[Content] = ()) -> Html:
 
 def _lines(notes: Sequence[Note]) -> list[Content]:
     """Each note once, with its filter in front unless it names it itself."""
+    notes = list(dict.fromkeys(notes))
+    if len(notes) > MOST_NOTES:
+        notes = [notes[place] for place in in_turn([note.topic for note in notes])]
     return [
         note.text if note.filter in note.text else (name(note.filter), ": ", note.text)
-        for note in dict.fromkeys(notes)
+        for note in notes
     ]
 
 

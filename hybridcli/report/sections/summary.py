@@ -1,21 +1,20 @@
 """The first screen: what to do this week, how the plant is run, and the worst of the period."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from hybridcli.detection.wording import counted
 from hybridcli.notes import Note
 from hybridcli.report import words
-from hybridcli.report.agenda import Item, incident, this_week
+from hybridcli.report.agenda import Item, earlier, this_week
 from hybridcli.report.concerns import AILMENTS, DOUBTS, concern
 from hybridcli.report.cycle_chart import thumbnail
 from hybridcli.report.filter_charts import FilterCharts
-from hybridcli.report.markup import Content, Html, aside, join, link, name, tag
-from hybridcli.report.ranking import WORST_INCIDENTS
+from hybridcli.report.markup import Content, Html, aside, join, link, name, names, tag
 from hybridcli.report.sections.filters import due_together
 from hybridcli.report.view import View
 
 _MOST_ITEMS = 6
-_MOST_NOTICES = 3
+_MOST_NAMES = 8
 
 
 @dataclass(frozen=True)
@@ -25,49 +24,49 @@ class Opening:
 
 
 def summary(view: View, charts: FilterCharts) -> Opening:
-    doubts = [note for note in dict.fromkeys(view.data.notes) if note.topic in DOUBTS]
-    trusted = not any(note.topic == "many-flags" for note in doubts)
-    items = this_week(view, with_flags=trusted)
-    headline = _headline(view, items, doubts)
+    items, doubt = this_week(view), _doubt(view)
+    headline = doubt or f"{counted(len(items), 'thing') if items else 'Nothing'} to check this week"
     period = words.period(view.period.start, view.period.end)
+    week = f"the week to {words.day(view.period.end)}, where the archive ends"
+    if items:
+        standfirst = f"{'Still worth a check in' if doubt else 'In'} {week}. The worst come first."
+    else:
+        standfirst = "" if view.doubts or doubt else f"No flag, and no ailing filter, in {week}."
     section = tag(
         "section",
         tag("p", f"{period} · {counted(len(view.filters), 'filter')}", class_="period"),
         tag("h1", headline),
-        [tag("p", note.text, class_="notice doubt") for note in doubts[:_MOST_NOTICES]],
-        tag("p", _standfirst(view, items, headline), class_="standfirst"),
+        [_notice(*notes) for notes in view.doubts.values()],
+        tag("p", standfirst, class_="standfirst") if standfirst else None,
         _list(view, charts, items[:_MOST_ITEMS]),
         _more(items[_MOST_ITEMS:]),
         tag("dl", _pointers(view), class_="pointers"),
-        _earlier(view, charts, items) if trusted else None,
+        None if doubt else _whole_period(view, charts),
         id="summary",
     )
     return Opening(headline, section)
 
 
-def _headline(view: View, items: list[Item], doubts: list[Note]) -> str:
-    """A verdict on the week, unless the checks themselves are in doubt."""
-    topics, examined = {note.topic for note in doubts}, _examined(view)
-    if "many-flags" in topics:
+def _doubt(view: View) -> str | None:
+    """A headline to replace the verdict on the week, when there can be none."""
+    if "many-flags" in view.doubts:
         return "Too many flags to trust"
-    if "coarse" in topics and 2 * examined <= len(view.data.cycles):
+    if 2 * len(view.doubts.get("coarse", ())) >= len(view.filters):
         return "The readings are too coarse to check each cycle"
-    if not examined:
+    if _skipped(view) == len(view.data.cycles):
         return "No cycle could be checked" if len(view.data.cycles) else "No cycles were found"
-    return f"{counted(len(items), 'thing') if items else 'Nothing'} to check this week"
+    return None
 
 
-def _examined(view: View) -> int:
-    return int((view.data.verdicts["verdict"] != "skipped").sum())
+def _skipped(view: View) -> int:
+    return int((view.data.verdicts["verdict"] == "skipped").sum())
 
 
-def _standfirst(view: View, items: list[Item], headline: str) -> Content:
-    week = f"the week to {words.day(view.period.end)}, where the archive ends"
-    if items:
-        return f"In {week}. The most serious come first."
-    if not headline.endswith("this week"):
-        return None
-    return f"No cycle was flagged and no filter was found ailing in {week}."
+def _notice(first: Note, *others: Note) -> Html:
+    too = names([note.filter for note in others], _MOST_NAMES)
+    return tag(
+        "p", first.text, (" The same goes for ", too, ".") if too else None, class_="notice doubt"
+    )
 
 
 def _list(view: View, charts: FilterCharts, items: list[Item]) -> Html | None:
@@ -136,24 +135,17 @@ def _warnings(warnings: list[Note]) -> Content:
     return tag("strong", link("quality", counted(len(warnings), "warning"))), ".", unsaid[:1]
 
 
-def _earlier(view: View, charts: FilterCharts, items: list[Item]) -> Html | None:
-    """The count for the whole period, and its worst incidents that are not given above."""
-    ranking, total, examined = view.data.ranking, len(view.data.cycles), _examined(view)
-    if not examined:
-        return None
-    flagged = len(ranking.flags)
+def _whole_period(view: View, charts: FilterCharts) -> Html:
+    flagged, total, worst = len(view.data.ranking.flags), len(view.data.cycles), earlier(view)
     title = f"{flagged:,} of {counted(total, 'cycle')} need{'s' * (flagged == 1)} a look"
-    events = ranking.events
-    given = events["group"][events["cycle_id"].isin([item.cycle_id for item in items])]
-    worst = ranking.incidents(WORST_INCIDENTS, ~events["group"].isin(given))
     return join(
         tag("h2", "In the whole period, ", title if flagged else "no cycle needs a look"),
-        aside(_counts(view, total - examined), "The worst before this week:" if worst else None),
-        _list(view, charts, [replace(incident(view, event), check="") for event in worst]),
+        aside(_counts(view), "The worst before this week:" if worst else None),
+        _list(view, charts, worst),
     )
 
 
-def _counts(view: View, skipped: int) -> Content:
+def _counts(view: View) -> Content:
     events = view.data.ranking.events
     shared = events[events["incident"] != ""]
     sentences: list[Content] = []
@@ -163,6 +155,6 @@ def _counts(view: View, skipped: int) -> Content:
             f"{counted(shared['incident'].nunique(), 'incident')} seen on several filters at "
             "once. "
         )
-    if skipped:
+    if skipped := _skipped(view):
         sentences += [link("quality", f"{counted(skipped, 'cycle')} could not be checked"), ". "]
     return sentences
