@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Collection, Iterator, Sequence
 from fnmatch import fnmatchcase
+from functools import lru_cache
 from pathlib import Path
 
 from hybridcli.errors import HeadlossError
@@ -72,6 +73,7 @@ def matches(name: str, pattern: str) -> bool:
     return name == pattern or fnmatchcase(name, pattern)
 
 
+@lru_cache(maxsize=1 << 14)
 def natural(text: str) -> tuple[list[str | int], str]:
     """A sort key that puts F2 before F10."""
     pieces = re.split(r"([0-9]{1,18})", text.casefold())
@@ -101,23 +103,29 @@ def _walk(
     if not path.is_dir():
         if path.is_file():
             yield path
-    elif path.resolve() not in seen:  # Links may form a loop.
-        seen.add(path.resolve())
+    elif (real := path.resolve()) not in seen:  # Links may form a loop.
+        seen.add(real)
         try:
-            children = list(path.iterdir())
+            entries = list(os.scandir(path))
         except OSError as error:
             remedy = "Check its permissions, or leave it out with --ignore."
             raise HeadlossError(f"{path}: cannot be listed ({error.strerror}). {remedy}") from None
-        for child in children:
-            if not _unwanted(child, excluded, ignore):
+        for entry in entries:
+            child = path / entry.name
+            if entry.is_file(follow_symlinks=False):  # The listing says so, with no further call.
+                if not _left_out(child, excluded, ignore):
+                    yield child
+            elif not _unwanted(child, excluded, ignore):
                 yield from _walk(child, excluded, ignore, seen)
+
+
+def _left_out(path: Path, excluded: set[Path], ignore: Sequence[str]) -> bool:
+    return hidden(path.name) or ignored(path.name, ignore) or path in excluded
 
 
 def _unwanted(path: Path, excluded: set[Path], ignore: Sequence[str]) -> bool:
     return (
-        hidden(path.name)
-        or ignored(path.name, ignore)
-        or path in excluded
+        _left_out(path, excluded, ignore)
         or (path.is_symlink() and path.resolve() in excluded)
         or os.path.isfile(path / RESULTS_MARKER)  # noqa: PTH113 (Path's raises if unreadable)
     )
