@@ -55,7 +55,7 @@ class Archive(Catalogue):
         self.notes = [
             *self.inventory.notes,
             *filter_notes(self, [Channel(*one) for _, *own in ledger.served for one in own]),
-            *ending_notes(self),
+            *ending_notes(self, {n.filter for n in self.inventory.notes if n.topic == "renamed"}),
             *forgotten_notes(ledger),
         ]
 

@@ -68,7 +68,7 @@ def test_blanking_a_reading_corrects_it_but_an_empty_column_does_not(tmp_path):
 
 @pytest.mark.parametrize(
     ("start", "rows"),
-    [("2000-01-01", 100), ("1970-01-01", 900), ("2015-06-01", 100), ("2099-05-01", 1), ("soon", 1)],
+    [("2000-01-01", 100), ("1990-01-01", 900), ("2015-06-01", 100), ("2099-05-01", 1), ("soon", 1)],
 )
 def test_rows_of_a_wrong_clock_are_left_out_with_a_warning(tmp_path, start, rows):
     start = pd.Timestamp.now().floor("D") + pd.Timedelta("30D") if start == "soon" else start
@@ -105,7 +105,11 @@ def test_an_unstated_change_of_unit_warns(tmp_path, factor, row):
     assert f"From {WEEKS.index[row].date()} on, the headloss of 'F2'" in text
 
 
-@pytest.mark.parametrize("change", [lambda later: later * 0, lambda later: later + 5])
+def idle(later):
+    return later * 0 + np.random.default_rng(0).normal(0, 0.02, later.shape).round(3)
+
+
+@pytest.mark.parametrize("change", [idle, lambda later: later * 0, lambda later: later + 5])
 def test_other_changes_of_level_are_no_change_of_unit(tmp_path, change):
     logged = pd.concat([WEEKS[:1000], change(WEEKS[1000:])])
     assert "rescaled" not in warnings_of(read(write(tmp_path / "a.csv", logged.to_csv())))

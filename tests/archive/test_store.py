@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from hybridcli.archive.containers import delimited
 from hybridcli.archive.settings import ReadSettings
-from hybridcli.archive.storage import compaction, packs
+from hybridcli.archive.storage import compaction, growth, packs, parsing
 from hybridcli.archive.store import open_archive
 from hybridcli.errors import HeadlossError
 from tests.archive.helpers import Result, Runs, assert_holds, assert_same, long, plant, read, write
@@ -294,3 +294,90 @@ def test_a_shell_glob_may_lose_a_whole_year(runs, tmp_path):
     runs.open(old, new)
     shutil.rmtree(old.parent)
     assert_holds(Result(runs.open(new)), PLANT)
+
+
+@pytest.fixture
+def small_excerpts(monkeypatch):
+    monkeypatch.setattr(growth, "EXCERPT_BYTES", 2000)
+    monkeypatch.setattr(growth, "LEAST_BYTES", 6000)
+
+
+@pytest.mark.parametrize("shape", ["wide", "long"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+def test_a_growing_file_is_read_from_where_it_ended(runs, tmp_path, small_excerpts, shape, newline):
+    true = plant(rows=2200, start="2025-10-26 00:00")
+    wide = true.tz_localize("UTC").tz_convert("America/Denver").tz_localize(None)
+    wide.iloc[[5, 1500, 1900], 0] = -9999
+    table = wide.reset_index() if shape == "wide" else long(wide)
+    text = table.to_csv(index=False, lineterminator=newline, float_format="%.3f")
+    for share in (0.4, 0.55, 0.7, 0.961, 0.964, 1):  # Cut anywhere, also in the repeated hour.
+        path = write(tmp_path / "a.csv", text[: int(share * len(text))])
+        grown, whole = Result(runs.open(path)), read(path)
+        assert_same(grown, whole)
+        assert grown.notes == whole.notes
+    assert len(runs.state["records"][0]["parts"]) > 1
+    write(path, text.replace(",0.", ",1.", 1) + text[-60:].partition("\n")[2])
+    assert_same(Result(runs.open(path)), read(path))
+
+
+def test_one_more_day_loads_only_the_recent_past(runs, tmp_path, monkeypatch):
+    monkeypatch.setattr(packs, "GROUP_ROWS", 240)
+    years = plant(rows=24 * 731, every="1h", start="2023-01-01")
+    write(tmp_path / "a" / "old.csv", years[:-24].to_csv())
+    mark = runs.open(tmp_path / "a").mark("F1")
+    write(tmp_path / "a" / "new.csv", years[-24:].to_csv())
+    loaded, really_read = [], packs.Pack.read
+    monkeypatch.setattr(packs.Pack, "read", lambda p, g: loaded.extend(g) or really_read(p, g))
+    archive = runs.open(tmp_path / "a")
+    since = archive.changed_since("F1", mark)
+    assert years.index[-24] - pd.Timedelta("3D") < since <= years.index[-24]
+    assert archive.readings("F1", since)["headloss"].tolist() == years["F1"][since:].tolist()
+    assert min(group.entries["first"].min() for group in loaded) > years.index[-2400].value // 1000
+    assert archive.changed_since("F1", archive.mark("F1")) is None
+
+
+def test_a_tail_has_the_state_that_still_held(runs, tmp_path, monkeypatch):
+    monkeypatch.setattr(packs, "GROUP_ROWS", 2)
+    wide = plant(filters=1, rows=900, every="1h")
+    wide.loc[wide.index[[0, 10, 20, 30, 40]], "F1 status"] = ["ON", "OFF", "ON", "OFF", "ON"]
+    archive = runs.open(write(tmp_path / "a.csv", wide.to_csv()))
+    assert archive.readings("F1", wide.index[800].to_datetime64())["on"].tolist() == [1] * 100
+
+
+def test_a_better_reader_reads_again_and_keeps_what_is_gone(runs, tmp_path, monkeypatch):
+    write(tmp_path / "a" / "gone.csv", PLANT[:300].to_csv())
+    write(tmp_path / "a" / "rolling.csv", PLANT[300:700].to_csv())
+    runs.open(tmp_path / "a")
+    (tmp_path / "a" / "gone.csv").unlink()
+    write(tmp_path / "a" / "rolling.csv", PLANT[600:].to_csv())
+    runs.open(tmp_path / "a")
+    monkeypatch.setattr(parsing, "code_digest", lambda _: "better")
+    monkeypatch.setattr(parsing, "as_rows", lambda r, part: packs.as_rows(r, part).take(slice(-50)))
+    archive = runs.open(tmp_path / "a")
+    assert archive.files_parsed == 1
+    assert_holds(Result(archive), PLANT[:-50])
+
+
+def test_a_rolling_export_is_stored_once(runs, tmp_path):
+    for end in range(300, 901, 20):
+        runs.open(write(tmp_path / "a.csv", PLANT[end - 300 : end].to_csv()))
+    assert sum(len(pd.read_parquet(path)) for path in runs.store.iterdir()) < 2 * PLANT.size
+
+
+def test_a_file_tried_by_hand_does_not_join_the_archive_when_it_goes(runs, folder):
+    nightly = [folder / "week*.csv"]
+    runs.open(*nightly)
+    runs.open(trial := write(folder / "trial.csv", (PLANT + 1).to_csv()))
+    runs.open(*nightly)
+    trial.unlink()
+    assert_holds(Result(runs.open(*nightly)), PLANT)
+
+
+def test_a_misreading_by_hand_does_not_outlast_its_file(runs, tmp_path):
+    wide = plant(start="2025-05-02", rows=576)
+    first, second = (wide[n : n + 288].to_csv(date_format="%d/%m/%Y %H:%M") for n in (0, 288))
+    runs.open(path := write(tmp_path / "a.csv", first), dayfirst=True)
+    runs.open(path, dayfirst=False)
+    write(path, second)
+    assert_holds(Result(runs.open(path, dayfirst=True)), wide)
+    assert_holds(Result(runs.open(path, dayfirst=True, timezone="UTC")), wide)

@@ -23,7 +23,7 @@ def trend(values: Floats) -> int:
 
 def is_reversed(count: float, total: float, magnitude: float, trend: float) -> bool:
     """Whether readings are negative and mostly fall. With a mere offset they would still rise."""
-    return total < -0.8 * magnitude and trend < -3 * (len(_LAGS) * count) ** 0.5
+    return total < -0.8 * magnitude and trend < -_chance(count)
 
 
 def rescalings(clock: Ints, values: Floats) -> list[tuple[int, float]]:
@@ -42,14 +42,20 @@ def rescalings(clock: Ints, values: Floats) -> list[tuple[int, float]]:
     with np.errstate(divide="ignore", invalid="ignore"):
         before = (sums[start] - sums[low]) / (start - low)
         shifts = np.abs(np.log((sums[high] - sums[end]) / (high - end) / before))
-    found: dict[int, float] = {}
-    for at in np.flatnonzero(np.isfinite(shifts) & (shifts > 0.8 * np.log(LEAST_RATIO))).tolist():
-        if ratio := _common_ratio(size[low[at] : start[at]], size[end[at] : high[at]]):
+    shifts[~np.isfinite(shifts)] = 0
+    found = []
+    for at in np.flatnonzero(shifts > 0.8 * np.log(LEAST_RATIO)).tolist():
+        greatest = shifts[max(at - REACH, 0) : at + REACH + 1].argmax() == min(at, REACH)
+        sides = size[low[at] : start[at]], size[end[at] : high[at]]
+        if greatest and (ratio := _common_ratio(*sides)):
             near = slice(edges[at + REACH - 2], edges[at + REACH + 3])
-            found.setdefault(int(clock[near][_step(size[near], ratio)]), ratio)
-    times = sorted(found)
-    gaps = np.diff(times, prepend=clock[0] - 2 * REACH * DAY)
-    return [(time, found[time]) for time, gap in zip(times, gaps, strict=True) if gap > 4 * DAY]
+            found.append((int(clock[near][_step(size[near], ratio)]), ratio))
+    return found
+
+
+def _chance(count: float) -> float:
+    """A trend that this many readings of noise do not reach."""
+    return float(3 * np.sqrt(len(_LAGS) * count))
 
 
 def _common_ratio(before: Floats, after: Floats) -> float:
@@ -57,7 +63,8 @@ def _common_ratio(before: Floats, after: Floats) -> float:
     levels = []
     for side in (before, after):
         running = side[side > 0.05 * np.percentile(side, 95)]
-        if (np.diff(falls(running), prepend=-99) > 10).sum() < 2:  # Less than a whole cycle.
+        washes = (np.diff(falls(running), prepend=-99) > 10).sum()
+        if washes < 2 or trend(running) < _chance(len(running)):  # No whole cycle, or mere noise.
             return 0
         levels.append(np.percentile(running, _LEVELS))
     ratios = levels[1] / levels[0]

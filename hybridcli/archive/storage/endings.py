@@ -1,10 +1,11 @@
 """Warns of a filter that the exports stop supplying, or that seems to go on under another name."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from difflib import SequenceMatcher
 from itertools import pairwise
 from typing import NamedTuple
 
+from hybridcli.archive.language.names import filter_in
 from hybridcli.archive.storage.catalogue import Catalogue
 from hybridcli.archive.values.ticks import DAY, HOUR, show
 from hybridcli.notes import Note
@@ -24,13 +25,16 @@ class _Supply(NamedTuple):
     tables: frozenset[int]
     last_table: int
     tag: str
+    own_files: bool
+    """Whether it has files to itself, which are named for it."""
 
 
-def ending_notes(catalogue: Catalogue) -> Iterator[Note]:
+def ending_notes(catalogue: Catalogue, explained: Collection[str]) -> Iterator[Note]:
+    """``explained`` are the filters whose end has been remarked on already."""
     supplies = [_supply(catalogue, name) for name in catalogue.filters]
     end = max((supply.last for supply in supplies), default=0)
     for old in supplies:
-        if old.last == end or old.name in catalogue.retired:
+        if old.last == end or old.name in (*catalogue.retired, *explained):
             continue
         day, heirs = show(old.last)[:16], [new for new in supplies if _succeeds(old, new)]
         if heirs:
@@ -57,12 +61,23 @@ def _supply(catalogue: Catalogue, name: str) -> _Supply:
     table, tag = holding.latest()
     absence = max(LEAST_ABSENCE, 1.5 * longest)
     tables = frozenset(holding.tables.tolist())
-    return _Supply(name, found.first, found.last, absence, tables, table, tag or name)
+    return _Supply(
+        name,
+        found.first,
+        found.last,
+        absence,
+        tables,
+        table,
+        tag or name,
+        tables <= catalogue.tables.lone,
+    )
 
 
 def _succeeds(old: _Supply, new: _Supply) -> bool:
     if not (old.first < new.first <= old.last + HANDOVER and new.last > old.last):
         return False
+    if old.own_files and new.own_files and filter_in(old.name) and filter_in(new.name):
+        return False  # As filter_1.csv of June and filter_2.csv of July.
     # An export of the last few weeks brings the new tag with readings that the old one had.
     overlapping = old.tables.isdisjoint(new.tables) and new.last > old.last + old.absence
     return overlapping or (new.first > old.last - HANDOVER and new.last > old.last + HOUR)

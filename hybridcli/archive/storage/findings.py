@@ -19,7 +19,8 @@ from hybridcli.errors import HeadlossError
 
 PERIOD = 28 * DAY
 """Tallies are kept for periods this long, so that a night redoes only the last."""
-_REACH = (scale.REACH + 4) * DAY
+_REACH = (2 * scale.REACH + 3) * DAY
+"""How far off a reading can bear on a finding."""
 GIVEN_WAY = ("repeats", "conflicts", "coarser")
 _SUMS = ("total", "magnitude", "trend", "zeros", "stated")
 _TALLIES = ("start", "readings", "first", "last", *_SUMS, *GIVEN_WAY)

@@ -49,6 +49,8 @@ class Record:
     grew_into: str = ""
     """The digest of a later version that begins with this one."""
     parts: list[Part] = field(default_factory=list)
+    ending: str = ""
+    """A digest of its last readings, by which to take up from there when it grows."""
     spare: bool = False
     """Whether the same content, read with other settings, is used instead."""
     left_out: bool = False

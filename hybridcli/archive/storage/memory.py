@@ -1,25 +1,20 @@
 """Serves one table's readings as the store would, without touching the disk."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from hybridcli.archive.merging.rows import Rows, join, spacing_of
+from hybridcli.archive.merging.rows import Rows, spacing_of
 from hybridcli.archive.quantities import Channel
 from hybridcli.archive.storage.catalogue import Catalogue
 from hybridcli.archive.storage.contents import Tables
+from hybridcli.archive.storage.growth import rows_by_channel
 from hybridcli.archive.storage.ledger import Ledger, Part, Record
 from hybridcli.archive.storage.packs import Group, Pack, entries_of
-from hybridcli.archive.storage.parsing import as_rows
 from hybridcli.archive.storage.reopen import decide_channels
 from hybridcli.archive.tables.extract import Extraction
 
 
 def catalogue_of(extraction: Extraction) -> Catalogue:
-    pieces: dict[Channel, list[Rows]] = defaultdict(list)
-    for piece in extraction.pieces():
-        if len(piece.clock):
-            pieces[piece.channel].append(as_rows(piece, 0))
-    packs = [_Held({channel: join(rows) for channel, rows in pieces.items()})]
+    packs = [_Held(rows_by_channel(extraction))]
     part = Part(0, "0", int(extraction.first), int(extraction.last))
     record = Record(extraction.table.label, 0, 0, "", "", parts=[part])
     ledger = Ledger(learned=extraction.context.learned, records=[record])

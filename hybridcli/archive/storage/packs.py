@@ -22,6 +22,8 @@ import pyarrow.parquet as pq
 
 from hybridcli.archive.merging.rows import Rows, join, spacing_of
 from hybridcli.archive.quantities import Channel
+from hybridcli.archive.tables.extract import Readings
+from hybridcli.archive.values.ticks import NONE
 from hybridcli.arrays import Ints
 
 BUFFERED_ROWS = 1_500_000
@@ -158,6 +160,12 @@ def writing(folder: Path) -> Iterator[PackWriter]:
     except BaseException:
         writer.discard()
         raise
+
+
+def as_rows(readings: Readings, part: int) -> Rows:
+    size = len(readings.clock)
+    offset = np.broadcast_to(NONE, size) if readings.offset is None else readings.offset
+    return Rows(np.broadcast_to(np.int64(part), size), readings.clock, offset, readings.values)
 
 
 def entries_of(rows: Rows, spacings: Mapping[int, int]) -> np.ndarray:

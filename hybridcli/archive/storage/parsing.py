@@ -10,18 +10,19 @@ import pyarrow as pa
 
 from hybridcli.archive.containers.kinds import open_sheets, reading
 from hybridcli.archive.containers.table import NotReadings
-from hybridcli.archive.merging.rows import Rows
+from hybridcli.archive.merging.rows import join
 from hybridcli.archive.settings import ReadSettings
+from hybridcli.archive.storage.growth import Ending, read_growth
 from hybridcli.archive.storage.history import enter
 from hybridcli.archive.storage.ledger import Ledger, Part, Record, digest, digests, short_hash
-from hybridcli.archive.storage.packs import PackWriter
+from hybridcli.archive.storage.packs import PackWriter, as_rows
 from hybridcli.archive.tables.body import find_body
 from hybridcli.archive.tables.context import Context
 from hybridcli.archive.tables.extract import Extraction, Readings, located
 from hybridcli.archive.tables.header import find_table
 from hybridcli.archive.values import dates
 from hybridcli.archive.values.dates import AmbiguousDates
-from hybridcli.archive.values.ticks import DAY, NONE
+from hybridcli.archive.values.ticks import DAY
 from hybridcli.archive.values.times import date_texts
 from hybridcli.version import code_digest
 
@@ -87,19 +88,21 @@ class Parser:
             return self._read(path)
 
     def _enter(self, path: Path, record: Record) -> None:
-        enter(self.ledger, record, self._prefixes.get(path, {}))
+        enter(self.ledger, record, self._prefixes[path])
 
     def _read(self, path: Path) -> Record:
-        label = self.labels[path]
+        label, name, ledger = self.labels[path], str(path), self.ledger
+        earlier = [old for old in ledger.records if old.path == name]
         with reading(label):
             status = path.stat()  # First: whatever is appended meanwhile then shows next time.
-            size, name = status.st_size, str(path)
-            sizes = {
-                old.size for old in self.ledger.records if old.path == name and old.size < size
-            }
-            self._prefixes[path] = prefixes = digests(path, {*sizes, size})
-        settings, reader = self.ledger.settings, code_digest("archive")
-        record = Record(name, size, status.st_mtime_ns, prefixes[size], settings, reader)
+            size = status.st_size
+            self._prefixes[path] = digests(path, {size, *(min(o.size, size) for o in earlier)})
+        content, reader = self._prefixes[path][size], code_digest("archive")
+        record = Record(name, size, status.st_mtime_ns, content, ledger.settings, reader)
+        old = next((old for old in reversed(earlier) if old.settings == ledger.settings), None)
+        grown = old and (old.reader, old.digest) == (reader, self._prefixes[path].get(old.size))
+        if old and grown and self._take_up(path, old, record):
+            return record
         for context in self._tables(path, record):
             try:
                 with reading(context.table.label):
@@ -122,24 +125,50 @@ class Parser:
                         record.skipped[str(error)] = error.warning
 
     def _store(self, extraction: Extraction, record: Record) -> None:
-        part, learned = self.ledger.new_part(), self.ledger.learned
+        part, ending = self.ledger.new_part(), Ending()
         for piece in _guarded(extraction):
-            self.writer.add(piece.channel, as_rows(piece, part))
-        made_by = record.digest, record.settings, record.reader, learned.order, len(record.parts)
-        tag = short_hash([made_by, sorted(extraction.counts.items())])
-        lacking = extraction.unmatched()
+            rows = as_rows(piece, part)
+            self.writer.add(piece.channel, rows)
+            ending.add(piece.channel, rows)
+        self._describe(extraction, part, record)
+        record.ending = ending.digest()
+
+    def _take_up(self, path: Path, old: Record, record: Record) -> bool:
+        """Store what was appended since ``old``, if that can be told without reading it all."""
+        growth = old.parts and read_growth(
+            path, self.labels[path], old, record.size, self.settings, self.ledger.learned
+        )
+        if not growth:
+            return False
+        part, first = self.ledger.new_part(), old.parts[0]
+        for channel, rows in growth.rows.items():
+            self.writer.add(channel, rows._replace(part=np.full(len(rows.part), part)))
+        record.parts, record.unmatched = list(old.parts), old.unmatched
+        record.silent, record.remarks = list(old.silent), list(old.remarks)
+        self._describe(growth.extraction, part, record)
+        clock = join(list(growth.rows.values())).clock
+        record.parts[-1].first = int(clock.min(initial=record.parts[-1].last))
+        record.parts[-1].continues = first.id if first.continues is None else first.continues
+        record.dropped = dict(
+            Counter(old.dropped) + Counter(record.dropped) - growth.dropped_before
+        )
+        record.ending = growth.ending
+        return True
+
+    def _describe(self, extraction: Extraction, part: int, record: Record) -> None:
+        """Add a table that has been read to its file's record."""
+        made_by = record.digest, record.settings, record.reader, self.ledger.learned.order
+        tag = short_hash([made_by, len(record.parts), sorted(extraction.counts.items())])
         record.unmatched = {
             pattern: message
-            for pattern, message in lacking.items()
+            for pattern, message in extraction.unmatched().items()
             if pattern in record.unmatched or not record.parts
         }
-        record.parts.append(
-            Part(part, tag, int(extraction.first), int(extraction.last), lone=extraction.lone)
-        )
+        span = int(extraction.first), int(extraction.last)
+        record.parts.append(Part(part, tag, *span, lone=extraction.lone))
         record.dropped = dict(Counter(record.dropped) + extraction.losses.dropped)
-        record.silent += [
-            list(channel) for channel, count in extraction.counts.items() if not count
-        ]
+        silent = [list(channel) for channel, count in extraction.counts.items() if not count]
+        record.silent += [channel for channel in silent if channel not in record.silent]
         record.remarks += [text for text in extraction.remarks() if text not in record.remarks]
         if self.observe:
             self.observe(extraction)
@@ -148,9 +177,8 @@ class Parser:
         """From the dates of all the files, or of as many as it takes."""
         texts: set[str] = set()
         named = {day for path in self.labels if (day := dates.day_in_name(path.name))}
-        named |= {
-            p.last // DAY + 1 for r in self.ledger.ranked() for p in r.parts
-        }  # The day after.
+        parts = (part for record in self.ledger.ranked() for part in record.parts)
+        named |= {part.last // DAY + 1 for part in parts}  # The day after.
         for path in self.labels:
             for context in self._tables(path):
                 with reading(context.table.label), located(context.table.label):
@@ -171,12 +199,6 @@ def dates_of(context: Context) -> Iterator[list[str]]:
     columns = [column for column in columns if not pa.types.is_temporal(column.cells.type)]
     for batch in context.table.batches() if columns else ():
         yield [text for column in columns for text in date_texts(batch[column.at])]
-
-
-def as_rows(piece: Readings, part: int) -> Rows:
-    size = len(piece.clock)
-    offset = np.broadcast_to(NONE, size) if piece.offset is None else piece.offset
-    return Rows(np.broadcast_to(np.int64(part), size), piece.clock, offset, piece.values)
 
 
 def _guarded(extraction: Extraction) -> Iterator[Readings]:
