@@ -29,6 +29,9 @@ GROWTHS_KEPT = 30
 STALE = "stale"
 """The topic of a silence that is longer than ``--stale-after``."""
 
+_NO_READINGS = "no readings"
+_time = datetime.fromisoformat
+
 
 def silence_limit(longest_gap: float) -> timedelta:
     """How long a filter may go without readings, given its usual longest gap in seconds."""
@@ -47,7 +50,9 @@ def sensor_spells(spells: Mapping[str, Sequence[Json]], timings: Mapping[str, Js
         for spell in spells[name]:
             start, end = spell["start"], spell["end"]
             if spell["kind"] == FLAT or (timing["first"] <= start and end <= timing["last"]):
-                found.append(Alert(spell["kind"], name, start, "", start, end, spell["ongoing"]))
+                level = "" if spell["level"] is None else f"{round(spell['level'], 6) + 0:.3g}"
+                what = f"headloss stands still at {level}" if level else _NO_READINGS
+                found.append(Alert(spell["kind"], name, start, what, start, end, spell["ongoing"]))
     return _worded(found)
 
 
@@ -56,7 +61,7 @@ def absent_filters(timings: Mapping[str, Json]) -> list[Alert]:
     end = archive_end(timings)
     return _worded(
         [
-            Alert(SILENT, name, timing["last"], "", timing["last"], end, ongoing=True)
+            Alert(SILENT, name, timing["last"], _NO_READINGS, timing["last"], end, ongoing=True)
             for name, timing in timings.items()
             if _time(end) - _time(timing["last"]) > silence_limit(timing["longest_gap"])
         ]
@@ -72,7 +77,9 @@ def is_ragged_end(spell: Alert) -> bool:
 def stale_filters(stale: Sequence[Json]) -> list[Alert]:
     """The filters that ``--stale-after`` complains of."""
     lasts = {one["filter"]: one["last_reading"] for one in stale}
-    return _worded([Alert(SILENT, n, t, "", t, t, True, topic=STALE) for n, t in lasts.items()])
+    return _worded(
+        [Alert(SILENT, n, t, _NO_READINGS, t, t, True, topic=STALE) for n, t in lasts.items()]
+    )
 
 
 def with_growth(growth: list[list[str]], end: str, now: datetime) -> list[list[str]]:
@@ -116,22 +123,15 @@ def stopped_export(
 
 
 def _worded(spells: list[Alert]) -> list[Alert]:
-    """Filters that fell silent or flat within the same hour share one sentence."""
+    """Make a sentence of each text. Filters that failed alike within the hour share one."""
     groups = defaultdict(list)
     for spell in spells:
-        groups[spell.kind, spell.start[:13], spell.ongoing or spell.until[:13]].append(spell)
-    for group in groups.values():
+        groups[spell.text, spell.start[:13], spell.ongoing or spell.until[:13]].append(spell)
+    for (what, _, _), group in groups.items():
         first, names = group[0], listed([spell.filter for spell in group])
-        what = "no readings" if first.kind == SILENT else "readings that stand still"
-        if first.ongoing:
-            text = f"{names}: {what} since {minute(first.start)}."
-        else:
-            length = span((_time(first.until) - _time(first.start)).total_seconds())
-            text = f"{names}: {what} for {length} from {minute(first.start)}."
+        length = span((_time(first.until) - _time(first.start)).total_seconds())
+        when = f"{'since' if first.ongoing else f'for {length} from'} {minute(first.start)}"
+        check = "for a dead or stuck sensor" if first.kind == FLAT else "the sensor and the export"
         for spell in group:
-            spell.text = f"{text} Unless it was out of service, check {_SUSPECTS[first.kind]}."
+            spell.text = f"{names}: {what} {when}. Unless out of service, check {check}."
     return spells
-
-
-_SUSPECTS = {SILENT: "the sensor and the export", FLAT: "for a dead or stuck sensor"}
-_time = datetime.fromisoformat

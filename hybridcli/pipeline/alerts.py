@@ -8,17 +8,30 @@ from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from hybridcli.alerts import matching, silence
-from hybridcli.alerts.record import WARNING, Alert, Record
+from hybridcli.alerts.record import FLAT, WARNING, Alert, Record
 from hybridcli.alerts.timeline import Clocks
 from hybridcli.notes import Note
 from hybridcli.results.state import Json, Separation, State
 
+_STUCK = "stuck sensor"
+_MOST_SPELLS = 20
+
 
 def all_notes(state: State, method: str | None) -> list[Note]:
-    """What the stages have to say of the archive, and then its dead spells, the latest first."""
-    spells = sorted(_dead_spells(state["separation"]), key=lambda s: s.until, reverse=True)
-    notes = {s.text: Note(s.kind, s.text, s.filter, not silence.is_ragged_end(s)) for s in spells}
-    return [*_stage_notes(state, method), *notes.values()]
+    """What the stages have to say of the archive, and then its latest dead spells."""
+    notes = _stage_notes(state, method)
+    said = {(note.filter, note.topic) for note in notes}
+    spells: dict[str, Note] = {}
+    for spell in sorted(_dead_spells(state["separation"]), key=lambda s: s.until, reverse=True):
+        if not (spell.ongoing and said & {(spell.filter, t) for t in matching.SAID_BY[spell.kind]}):
+            topic = _STUCK if spell.kind == FLAT else "silent sensor"
+            spells[spell.text] = Note(
+                topic, spell.text, spell.filter, not silence.is_ragged_end(spell)
+            )
+    notes += list(spells.values())[:_MOST_SPELLS]
+    if (rest := len(spells) - _MOST_SPELLS) > 0:
+        notes.append(Note("sensors", f"'headloss alerts' lists {rest:,} more such, from earlier."))
+    return notes
 
 
 class Watch:
@@ -111,8 +124,9 @@ def plant_now(separation: Separation) -> datetime:
 
 
 def _stage_notes(state: State, method: str | None) -> list[Note]:
+    """Less the separator's summary of a stuck sensor, since each of its spells is told."""
     found = state["detections"][method]["notes"] if method else []
-    return [Note(**note) for note in [*state["separation"]["notes"], *found]]
+    return [Note(**n) for n in [*state["separation"]["notes"], *found] if n["topic"] != _STUCK]
 
 
 def _timings(separation: Separation) -> dict[str, Json]:

@@ -39,7 +39,7 @@ def test_a_plain_run_uses_up_nothing():
 
 @pytest.mark.parametrize("option", ["--quiet", "--fail-on-flag", "--json", "--log-file=run.log"])
 def test_a_run_whose_output_is_passed_on_tells(option):
-    assert "F1_20240607" in headloss("run", "exports", option, status=None).stdout
+    assert "F1_20240607" in headloss("run", "exports", option, "--no-report", status=None).stdout
     assert is_quiet()
 
 
@@ -58,17 +58,18 @@ def test_at_a_terminal_the_jobs_config_uses_up_and_sends_nothing(hook):
 
 @pytest.mark.parametrize("quiet", ["true", "false"])
 def test_an_ignore_by_hand_does_not_stick_to_a_job_with_a_config(quiet):
-    Path("headloss.toml").write_text(f"archive = 'exports'\nquiet = {quiet}\n")
+    Path("headloss.toml").write_text(f"archive = 'exports'\nquiet = {quiet}\nreport = false\n")
     headloss("run", "--ignore", "b.csv", "--terminal-headloss", 80)
     assert "F1_20240607" in headloss("run").stdout
 
 
 def test_a_job_that_names_no_archive_keeps_its_own_archive_and_settings():
-    headloss("run", "exports", "--unit", "ft")
-    headloss("run", "--quiet")
+    job = ("run", "--quiet", "--no-report")
+    headloss("separate", "exports", "--unit", "ft")
+    headloss(*job)
     for by_hand in (["--ignore", "b.csv"], ["exports/a.csv"], ["--unit", "m", "--quiet"]):
-        headloss("run", *by_hand)
-        found = summary("run", "--quiet")
+        headloss("run", "--no-report", *by_hand)
+        found = summary(*job)
         assert (Path(found["archive"][0]).name, found["unit"]) == ("exports", "ft")
         assert found["span"][1] >= at(7).isoformat()
 
@@ -81,18 +82,3 @@ def test_a_warning_that_only_one_run_gives_is_held_for_the_job():
     assert "unit is now m" in headloss("separate", "exports").stdout
     assert "unit is now m" in headloss(*NIGHTLY).stdout
     assert is_quiet()
-
-
-def test_a_warning_is_told_again_once_mended_but_not_after_a_trial():
-    def damage():
-        Path("exports/c.csv").write_text("timestamp,filter,headloss\n2024-06-09,F3,\n")
-
-    night()
-    damage()
-    assert [alert[0] for alert in night()] == ["warning"]
-    assert night("--ignore", "c.csv") == []
-    assert night() == []
-    Path("exports/c.csv").unlink()
-    assert night() == []
-    damage()
-    assert [alert[0] for alert in night()] == ["warning"]

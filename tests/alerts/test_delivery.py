@@ -21,7 +21,7 @@ def one_flag():
     write(PLANT, until=at(5))
 
 
-def notify(*urls, status=0, more=()):
+def notify(*urls, status=0, more=("--no-report",)):
     options = [f"--notify={url}" for url in urls]
     return headloss("run", "exports", "--quiet", *options, *more, status=status)
 
@@ -32,10 +32,10 @@ def text_of(mail):
 
 def test_mail_arrives_after_one_refusal_with_the_report_and_only_once(mail):
     mail.refusals = 1
-    assert "next run tries again" in notify(mail.url, status=1).stderr
+    assert "next run tries again" in notify(mail.url, status=1, more=()).stderr
     assert [alert["status"] for alert in summary("alerts")["alerts"]] == ["not sent"]
     for _ in range(2):
-        assert not notify(mail.url).output
+        assert not notify(mail.url, more=()).output
     (message,) = mail.received
     assert message["Subject"] == "headloss: 1 cycle newly flagged in exports (F1)"
     assert FIRST in text_of(message)
@@ -87,7 +87,7 @@ def test_a_script_that_reads_the_json_does_not_use_up_the_mail(hook):
 def test_a_server_that_will_not_take_the_report_gets_the_alerts_without_it(mail):
     mail.most_bytes = 5000
     for status in (1, 1, 0):
-        notify(mail.url, status=status)
+        notify(mail.url, status=status, more=())
     (message,) = mail.received
     assert FIRST in text_of(message)
     assert not list(message.iter_attachments())

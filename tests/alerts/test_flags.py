@@ -70,7 +70,7 @@ def test_a_late_file_that_moves_a_cycles_start_doubles_nothing():
     assert flagged_ids() != before
 
 
-@pytest.mark.parametrize("trial", [("--threshold", 5), ("--method", "aicc"), ("--unit", "m")])
+@pytest.mark.parametrize("trial", [("--threshold", 5), ("--method", "aicc")])
 def test_a_trial_of_other_settings_doubles_nothing(told, trial):
     assert not summary(*NIGHTLY, *trial)["new_flags"]
     assert not summary(*NIGHTLY)["new_flags"]

@@ -40,11 +40,14 @@ class Folder:
     def __init__(self, **record):
         self.record = record
 
-    def tell(self, flags=(), findings=(), name="F1"):
+    def tell(self, flags=(), findings=(), name="F1", warning="", settings=None):
         """The hours of the alerts that a night with these results tells."""
         timing = {"first": hour(0), "last": hour(999), "longest_gap": 300, "offsets": [["", 0]]}
         separation = {
-            **{"sources": [], "read_settings": {}, "cycle_settings": {}, "notes": []},
+            "sources": [],
+            "read_settings": settings or {},
+            "cycle_settings": {},
+            "notes": [{"topic": "a", "text": warning, "warning": True}] if warning else [],
             "plant": {"spacing": 300},
             "filters": {name: {"timing": timing, "spells": []}},
         }
@@ -112,6 +115,15 @@ def test_an_upgrade_tells_what_ails_a_filter_now_but_not_its_past():
     past = [finding("poor_wash", 0, 20), finding("turbidity", 30, 31), finding("rising", 40, 90)]
     findings = [*past, finding("falling", 95, 120), finding("turbidity", 110, 111)]
     assert Folder(history_until=hour(100)).tell(findings=findings) == [95, 110]
+
+
+def test_a_warning_is_told_again_once_mended_but_not_after_a_trial():
+    folder, trial = Folder(), {"ignore": ["a.csv"]}
+    assert folder.tell(warning="Twice.")
+    assert not folder.tell(settings=trial)
+    assert not folder.tell(warning="Three times.")
+    assert not folder.tell()
+    assert folder.tell(warning="Once.")
 
 
 def test_water_quality_comes_first_and_instruments_after_the_bed():

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.alerts.plant import NIGHTLY, START, at, between, is_quiet, night, readings, write
+from tests.alerts.plant import START, at, between, readings, write
 from tests.command import headloss, summary
 
+NIGHTLY = ("separate", "exports", "--quiet")
 RECENT = pd.Timestamp.now().normalize() - pd.Timedelta(days=13)
 
 
@@ -18,8 +19,9 @@ def set_clock(monkeypatch):
     return set_to
 
 
-def kinds(alerts):
-    return [alert[:2] for alert in alerts]
+def night():
+    """The kind and the filter of each alert."""
+    return [(alert["kind"], alert["filter"]) for alert in summary(*NIGHTLY)["new_alerts"]]
 
 
 @pytest.mark.parametrize(("value", "kind"), [(0.0, "flat"), (4.2, "flat"), (np.nan, "silent")])
@@ -30,14 +32,14 @@ def test_each_episode_of_a_dead_sensor_is_told_once(value, kind):
     told = {}
     for day in (14, 20, 21, 29, 36, 40):
         write(plant, until=at(day))
-        told[day] = [alert for alert in kinds(night()) if alert[0] != "flag"]
+        told[day] = night()
     assert told == {14: [], 20: [(kind, "F1")], 21: [], 29: [], 36: [(kind, "F1")], 40: []}
 
 
 def test_a_run_by_hand_mentions_a_sensor_that_was_blank_for_long():
     plant = readings(20)
     write(plant[~between(plant, at(8, 12), at(17, 1), "F2")])
-    assert "F2: no readings for 8.5 days" in headloss("run", "exports").stdout
+    assert "F2: no readings for 8.5 days" in headloss("separate", "exports").stdout
 
 
 def test_a_stopped_export_is_told_once_and_not_again_when_it_resumes(set_clock):
@@ -45,41 +47,41 @@ def test_a_stopped_export_is_told_once_and_not_again_when_it_resumes(set_clock):
     for day in (8, 9, 10):
         set_clock(at(day, 2))
         write(plant, until=at(day))
-        assert is_quiet()
+        assert night() == []
     set_clock(at(11, 2))
-    assert is_quiet()
+    assert night() == []
     set_clock(at(13, 2))
     assert "The export has stopped" in headloss(*NIGHTLY).stdout
     set_clock(at(14, 2))
-    assert is_quiet()
+    assert night() == []
     write(plant[~between(plant, at(10), at(17))])
     set_clock(at(24, 2))
-    assert is_quiet()
+    assert night() == []
     set_clock(at(28, 2))
-    assert kinds(night()) == [("silent", "")]
+    assert night() == [("silent", "")]
 
 
 def test_an_export_that_had_stopped_before_the_job_began_is_told():
     write(readings(start=RECENT))
     assert night() == []
-    assert kinds(night()) == [("silent", "")]
-    assert is_quiet()
+    assert night() == [("silent", "")]
+    assert night() == []
 
 
 def test_an_old_archive_is_not_nagged_about(set_clock):
     plant = readings()
     write(plant[~between(plant, at(4), name="F2")])
-    assert kinds(night()) == [("silent", "F2")]
+    assert night() == [("silent", "F2")]
     for days in (400, 400, 410):
         set_clock(at(days))
-        assert is_quiet()
-        assert "Warning" not in headloss("run", "exports").stdout
+        assert night() == []
+        assert "Warning" not in headloss("separate", "exports").stdout
 
 
 def test_a_run_by_hand_does_not_nag_about_a_recent_archive():
     write(readings(start=RECENT))
     for _ in range(2):
-        assert "Warning" not in headloss("run", "exports").stdout
+        assert "Warning" not in headloss("separate", "exports").stdout
 
 
 @pytest.mark.parametrize("year", [START.year + 1, 2099])
@@ -95,7 +97,7 @@ def test_a_row_dated_in_the_future_hides_no_silence():
     plant.loc[len(plant)] = [pd.Timestamp("2099-01-01"), "F1", 3.0]
     write(plant)
     night()
-    assert kinds(night()) == [("silent", "")]
+    assert night() == [("silent", "")]
     stale = summary(*NIGHTLY, "--stale-after", "2d", status=1)["stale"]
     assert [one["filter"] for one in stale] == ["F1", "F2"]
 
