@@ -51,6 +51,22 @@ def test_one_incident_is_one_line_that_names_all_its_cycles():
     assert all(cycle_id in line for cycle_id in flagged_ids())
 
 
+def test_a_poor_wash_and_turbid_water_are_told_once_but_give_no_status_3():
+    plant = readings(16)
+    plant.loc[between(plant, at(13, 1), at(14, 0.3), "F1"), "headloss"] += 1.5
+    wide = plant.pivot(index="timestamp", columns="filter").droplevel(0, axis=1)
+    wide = wide.add_suffix(" headloss").reset_index()
+    wide["F2 turbidity (NTU)"] = (
+        0.05 + 0.001 * (wide.index % 7) + between(wide, at(9, 9), at(9, 11)) / 2
+    )
+    write(wide)
+    heading, _, turbid, wash, *_ = headloss(*NIGHTLY, status=0).stdout.splitlines()
+    assert heading == "headloss: 2 new findings in exports"
+    assert turbid.startswith("  F2, 2024-06-10 09:00  Turbidity")
+    assert wash.startswith("  F1, 2024-06-14 01:00  The backwash")
+    assert is_quiet()
+
+
 def test_a_half_written_export_doubles_nothing(told):
     whole = Path("exports/all.csv").read_bytes()
     Path("exports/all.csv").write_bytes(whole[: len(whole) // 7])

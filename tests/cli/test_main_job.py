@@ -110,6 +110,18 @@ def test_a_key_row_that_matches_nothing_is_listed(small_plant):
     assert "F77" in headloss("run", "year.csv", "--key", "anomalies.csv").stdout
 
 
+def test_keys_merge_whether_typed_or_in_the_config_and_none_is_data(small_plant):
+    whole = summary("run", "year.csv", "--key", "anomalies.csv", "--no-report")["evaluation"]
+    export(small_plant.key[:2], "typed.csv")
+    export(small_plant.key[2:], "saved.csv")
+    typed = summary("evaluate", "--key", "typed.csv", "--key", "saved.csv")
+    Path("anomalies.csv").unlink()
+    Path("headloss.toml").write_text("key = ['typed.csv', 'saved.csv']\nreport = false\n")
+    configured = summary("run", ".")
+    assert typed["evaluation"] == configured["evaluation"] == whole
+    assert not any("saved.csv" in note["text"] for note in configured["notes"])
+
+
 def test_results_and_key_inside_the_archive_are_not_data(small_plant):
     first = summary("run", ".", "--key", "anomalies.csv", "--log-file", "log.txt")
     again = summary("run", ".", "--key", "anomalies.csv", "--log-file", "log.txt")
