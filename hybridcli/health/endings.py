@@ -12,6 +12,7 @@ import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
 from hybridcli.arrays import Floats, Ints, Mask
+from hybridcli.health.blocks import FEWEST_READINGS
 from hybridcli.health.groups import micros
 
 _CAUSES = ["", "other", "time", "headloss", "turbidity"]
@@ -61,6 +62,9 @@ def ended_by(cycles: pd.DataFrame, goal: float) -> ExtensionArray:
 
     cloudy = np.maximum(_BREAKING_THROUGH * cycles["turbidity_median"], goal)
     causes[(causes == _OTHER) & (cycles["turbidity_at_end"] > cloudy)] = _TURBIDITY
+    # A few readings show how long a cycle took, but not how high it got.
+    few = cycles.groupby("filter")["readings"].transform("median") < FEWEST_READINGS
+    causes[few & (causes != _TIME)] = 0
     return pd.array(_CAUSES, dtype=str).take(causes)
 
 

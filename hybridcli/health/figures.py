@@ -89,5 +89,7 @@ def _start_seen(cycles: pd.DataFrame) -> Mask:
     after_outage = (cycles["status"].shift() == "partial") & (place > 1)
     early = hours < _UNDER_WAY * by_filter["service_hours"].transform("median")
     doubtful = (cycles["status"] == "running") & ((place == 0) | after_outage | early)
-    hidden = doubtful | (cycles["status"] == "partial") | (cycles["readings"] < FEWEST_READINGS)
+    # Where most cycles are too short, a long one is several whose backwashes were not seen.
+    readings = np.minimum(cycles["readings"], by_filter["readings"].transform("median"))
+    hidden = doubtful | (cycles["status"] == "partial") | (readings < FEWEST_READINGS)
     return ~hidden.to_numpy()

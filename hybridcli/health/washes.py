@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from hybridcli.arrays import Floats, Mask
-from hybridcli.health.groups import like_for_like, medians
+from hybridcli.arrays import Floats
+from hybridcli.health.groups import like_for_like, medians, micros
 
 _AROUND = 5  # cycles on each side
 _FEWEST = 3
@@ -23,25 +23,45 @@ def dirtiness(cycles: pd.DataFrame) -> tuple[Floats, Floats]:
     Both are NaN where there are too few neighbours to tell.
     """
     level = cycles["clean_bed_normalised"].to_numpy(float)
-    excess, poor = np.full((2, len(cycles)), np.nan)
     kinds = pd.factorize(cycles["filter"])[0] * 4 + like_for_like(cycles)
     usable = np.flatnonzero(level > 0)
     order = usable[np.argsort(kinds[usable], kind="stable")]
-    for rows in np.split(order, np.flatnonzero(np.diff(kinds[order])) + 1):
-        if len(rows) > 2 * _FEWEST:
-            excess[rows], poor[rows] = _judge(np.log(level[rows]))
-    return np.expm1(excess), poor
+    series = np.split(order, np.flatnonzero(np.diff(kinds[order])) + 1)
+    series = [rows for rows in series if len(rows) > 2 * _FEWEST]
+
+    excess, lone, poor = np.full((3, len(cycles)), np.nan)
+    for rows in series:
+        excess[rows], lone[rows] = _above_neighbours(np.log(level[rows]))
+    own = excess - _shared(excess, cycles)
+    for rows in series:
+        clear = own[rows] > np.maximum(_DIRTIER, _SCATTERS * _scatter(own[rows]))
+        # A bed that stays as dirty has changed for good, which is no one backwash's doing.
+        poor[rows] = clear & (lone[rows] > np.maximum(excess[rows], _DIRTIER) / 2)
+    return np.expm1(own), poor
 
 
-def _judge(level: Floats) -> tuple[Floats, Mask]:
-    around = sliding_window_view(np.pad(level, _AROUND, constant_values=np.nan), 2 * _AROUND + 1)
-    excess = level - medians(np.delete(around, _AROUND, axis=1))
-    before, after = medians(around[:, :_AROUND]), medians(around[:, -_AROUND:])
-    before[:_FEWEST] = after[-_FEWEST:] = np.nan
-    # A bed that stays as dirty from then on has changed for good, which is no one wash's doing.
-    lone = level - np.fmax(before, after)
-    clear = excess > np.maximum(_DIRTIER, _SCATTERS * _scatter(excess))
-    return excess, clear & (lone > excess / 2)
+def _above_neighbours(level: Floats) -> tuple[Floats, Floats]:
+    """Each level less the middle of those around it, and less that of the higher side."""
+    around = _around(level, _AROUND)
+    before, after = medians(around[:, :_AROUND]), medians(around[:, _AROUND:])
+    before[0], after[-_FEWEST:] = level[1], np.nan
+    return level - medians(around), level - np.fmax(before, after)
+
+
+def _shared(excess: Floats, cycles: pd.DataFrame) -> Floats:
+    """With no flow logged: the excess of cycles that ran alongside, which a faster flow explains."""
+    shared = np.zeros(len(excess))
+    rows = np.flatnonzero(np.isfinite(excess) & ~cycles["flow_known"].to_numpy(bool))
+    if (filters := cycles["filter"].iloc[rows].nunique()) >= _FEWEST:
+        rows = rows[np.argsort((micros(cycles["start"]) + micros(cycles["end"]))[rows])]
+        shared[rows] = medians(_around(excess[rows], min(max(filters // 2, 2), _AROUND)))
+    return shared
+
+
+def _around(values: Floats, reach: int) -> Floats:
+    """A row for each value: the ``reach`` before it and the ``reach`` after, or NaN."""
+    padded = np.concatenate([np.full(reach, np.nan), values, np.full(reach, np.nan)])
+    return np.delete(sliding_window_view(padded, 2 * reach + 1), reach, axis=1)
 
 
 def _scatter(excess: Floats) -> Floats:
@@ -49,4 +69,4 @@ def _scatter(excess: Floats) -> Floats:
     stops = np.minimum(np.arange(_RECALLED, len(excess) + _RECALLED, _RECALLED), len(excess))
     width = min(_RECALLED, len(excess))
     spans = sliding_window_view(np.abs(excess), width)[stops - width]
-    return np.repeat(1.4826 * np.median(spans, axis=1), _RECALLED)[: len(excess)]
+    return np.repeat(1.4826 * medians(spans), _RECALLED)[: len(excess)]

@@ -138,3 +138,15 @@ def test_turbidity_that_breaks_through_ends_a_cycle():
     water.loc[cycles["last"][7] - 2 : cycles["last"][7], "turbidity"] = 0.3
     causes = figures((readings, cycles), turbidity=water)["ended_by"]
     assert causes[6:9].tolist() == ["headloss", "turbidity", "headloss"]
+
+
+def test_nor_is_a_day_when_every_filter_ran_faster_with_no_flow_logged():
+    flows, poor = np.where(np.arange(30) == 12, 400, 300), np.where(np.arange(30) == 20, 1.4, 1)
+    beds = [scattered(30, n) * poor ** (n == 0) for n in range(4)]
+    filters = [made_filter(bed, flow=flows, name=f"F{n}") for n, bed in enumerate(beds)]
+    found = figures(*filters, drop=["flow", "working_flow", "judged"])
+    assert np.flatnonzero(found["poor_wash"]).tolist() == [20]
+
+
+def test_nor_are_the_few_cycles_before_a_cleaning():
+    assert not figures(made_filter(np.where(np.arange(30) < 3, 1.4, 1)))["poor_wash"].any()
