@@ -17,6 +17,7 @@ from hybridcli.health.measure import Measured
 from hybridcli.health.series import levels_by_filter
 from hybridcli.health.settings import HealthSettings
 from hybridcli.health.trend import trends
+from hybridcli.health.washes import dirtiness
 from hybridcli.health.wording import missing
 
 ASSESSED_TABLES = ("filters", "turbidity", "exceedances", "days", "clean_bed", "steps")
@@ -57,6 +58,8 @@ def assess(
     }
     now = max(lasts.values(), default=0)
     cycles = with_measures(cycles, measured)
+    dirty = dirtiness(cycles)
+    cycles["excess"], cycles["level"] = dirty.excess, cycles["clean_bed_normalised"] / dirty.unlogged_flow
     fleet = levels_by_filter(cycles, measured["blocks"], now)
     found, due = trends(fleet), forecasts(cycles, lasts)
     exceedances = tables.with_cycle_ids(measured["exceedances"], cycles)

@@ -18,6 +18,12 @@ _AT_REST = 0.6
 _ENDLESS_HOURS = 7 * 24
 
 
+def too_coarse(cycles: pd.DataFrame) -> Mask:
+    """Whether most cycles of its filter are too short. A long one is then several run together."""
+    usual = cycles.groupby("filter", sort=False)["readings"].transform("median")
+    return usual.to_numpy() < FEWEST_READINGS
+
+
 def uncovered(readings: pd.DataFrame, cycles: pd.DataFrame) -> Ints:
     """The rows of each block that no cycle of a useful length reaches into."""
     block = np.maximum.accumulate(micros(readings["clock"]) // BLOCK)

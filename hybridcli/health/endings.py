@@ -12,7 +12,7 @@ import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
 from hybridcli.arrays import Floats, Ints, Mask
-from hybridcli.health.blocks import FEWEST_READINGS
+from hybridcli.health.blocks import too_coarse
 from hybridcli.health.groups import micros
 
 _CAUSES = ["", "other", "time", "headloss", "turbidity"]
@@ -49,7 +49,8 @@ def ended_by(cycles: pd.DataFrame, goal: float) -> ExtensionArray:
     )
     slack = _TIMER_SLACK * served + 2 * hours / cycles["readings"].to_numpy()
     ends = _Ends(served, hours, slack, before, at_end)
-    whole = np.flatnonzero(~cycles["status"].isin(["partial", "running"]) & np.isfinite(before))
+    seen = ~cycles["status"].isin(["partial", "running"]) & ~too_coarse(cycles)
+    whole = np.flatnonzero(seen & np.isfinite(before))
     whole = whole[np.argsort(micros(cycles["end"])[whole], kind="stable")]
 
     causes = np.zeros(len(cycles), np.int64)
@@ -62,9 +63,6 @@ def ended_by(cycles: pd.DataFrame, goal: float) -> ExtensionArray:
 
     cloudy = np.maximum(_BREAKING_THROUGH * cycles["turbidity_median"], goal)
     causes[(causes == _OTHER) & (cycles["turbidity_at_end"] > cloudy)] = _TURBIDITY
-    # A few readings show how long a cycle took, but not how high it got.
-    few = cycles.groupby("filter")["readings"].transform("median") < FEWEST_READINGS
-    causes[few & (causes != _TIME)] = 0
     return pd.array(_CAUSES, dtype=str).take(causes)
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from hybridcli.archive.language.units import FLOW_UNITS, FLUX_UNITS
 from hybridcli.arrays import Mask
-from hybridcli.health.blocks import FEWEST_READINGS
+from hybridcli.health.blocks import FEWEST_READINGS, too_coarse
 from hybridcli.health.endings import ended_by
 from hybridcli.health.measure import Measured
 from hybridcli.health.settings import HealthSettings
@@ -57,7 +57,7 @@ def with_figures(
     """
     table = with_measures(cycles.drop(columns=FIGURES, errors="ignore"), measured)
     table["clean_bed_normalised"] = table["clean_bed_normalised"].where(_start_seen(table))
-    poor = dirtiness(table)[1]
+    poor = dirtiness(table).poor
     table["poor_wash"] = pd.arrays.BooleanArray(poor == 1, np.isnan(poor))
     table["ended_by"] = ended_by(table, settings.turbidity_goal)
 
@@ -89,7 +89,5 @@ def _start_seen(cycles: pd.DataFrame) -> Mask:
     after_outage = (cycles["status"].shift() == "partial") & (place > 1)
     early = hours < _UNDER_WAY * by_filter["service_hours"].transform("median")
     doubtful = (cycles["status"] == "running") & ((place == 0) | after_outage | early)
-    # Where most cycles are too short, a long one is several whose backwashes were not seen.
-    readings = np.minimum(cycles["readings"], by_filter["readings"].transform("median"))
-    hidden = doubtful | (cycles["status"] == "partial") | (readings < FEWEST_READINGS)
-    return ~hidden.to_numpy()
+    hidden = doubtful | (cycles["status"] == "partial") | (cycles["readings"] < FEWEST_READINGS)
+    return ~(hidden.to_numpy() | too_coarse(cycles))

@@ -9,7 +9,6 @@ import pandas as pd
 from hybridcli.health.groups import DAY, micros
 from hybridcli.health.settings import HealthSettings
 from hybridcli.health.trend import Trend
-from hybridcli.health.washes import dirtiness
 from hybridcli.health.wording import CHECKS, condition, stamp
 
 _CURRENT = 7 * DAY
@@ -60,10 +59,10 @@ def findings(
 
 def _poor_washes(cycles: pd.DataFrame) -> Iterator[_Found]:
     poor = cycles["poor_wash"].to_numpy(bool, na_value=False)
-    rows = cycles.loc[poor, ["filter", "start", "end", "cycle_id"]]
+    rows = cycles.loc[poor, ["filter", "start", "end", "cycle_id", "excess"]]
     columns = rows["filter"], micros(rows["start"]).tolist(), micros(rows["end"]).tolist()
     for name, start, end, cycle_id, excess in zip(
-        *columns, rows["cycle_id"], dirtiness(cycles)[0][poor], strict=True
+        *columns, rows["cycle_id"], rows["excess"], strict=True
     ):
         text = f"The backwash left the clean-bed headloss {excess:.0%} above its usual level."
         yield "poor_wash", name, start, end, cycle_id, text

@@ -44,8 +44,8 @@ class Levels(NamedTuple):
 
 def levels_by_filter(cycles: pd.DataFrame, blocks: pd.DataFrame, now: int) -> dict[str, Levels]:
     """Each filter's clean beds, or its blocks where those cover far more of the year to ``now``."""
-    beds = cycles[["filter", "time", "cycle_id", "poor_wash", "viscosity", "flow_known"]]
-    beds = beds.assign(level=cycles["clean_bed_normalised"], covers=cycles["hours"] * HOUR)
+    beds = cycles[["filter", "time", "level", "cycle_id", "poor_wash", "viscosity", "flow_known"]]
+    beds = beds.assign(covers=cycles["hours"] * HOUR)
     blocks = blocks.assign(cycle_id="", poor_wash=False, covers=BLOCK * _BLOCKS_WORTH)
     found = [*_each_filter(beds, "clean_bed", now), *_each_filter(blocks, "blocks", now)]
     return {one.filter: _thinned(one) for _, one in sorted(found, key=lambda pair: pair[0])}

@@ -1,5 +1,7 @@
 """Backwashes that left the bed clearly dirtier than the ones around them did."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
@@ -9,6 +11,7 @@ from hybridcli.health.groups import like_for_like, medians, micros
 
 _AROUND = 5  # cycles on each side
 _FEWEST = 3
+_ALONGSIDE = 7  # cycles of other filters
 # A clean bed must stand this far above its neighbours to be worth an operator's time,
 _DIRTIER = np.log(1.12)
 # and this many times their usual scatter, which chance passes once in a few thousand cycles.
@@ -17,11 +20,18 @@ _SCATTERS = 3.7
 _RECALLED = 100
 
 
-def dirtiness(cycles: pd.DataFrame) -> tuple[Floats, Floats]:
-    """How far each clean bed stands above its neighbours, as a share, and 1 if too far, else 0.
+class Dirtiness(NamedTuple):
+    """Of each cycle's clean bed. NaN where there are too few neighbours to tell."""
 
-    Both are NaN where there are too few neighbours to tell.
-    """
+    excess: Floats
+    """How far it stands above its neighbours, as a share."""
+    poor: Floats
+    """1 if too far, else 0."""
+    unlogged_flow: Floats
+    """The factor that is put down to a faster flow, and is no part of ``excess``."""
+
+
+def dirtiness(cycles: pd.DataFrame) -> Dirtiness:
     level = cycles["clean_bed_normalised"].to_numpy(float)
     kinds = pd.factorize(cycles["filter"])[0] * 4 + like_for_like(cycles)
     usable = np.flatnonzero(level > 0)
@@ -32,12 +42,13 @@ def dirtiness(cycles: pd.DataFrame) -> tuple[Floats, Floats]:
     excess, lone, poor = np.full((3, len(cycles)), np.nan)
     for rows in series:
         excess[rows], lone[rows] = _above_neighbours(np.log(level[rows]))
-    own = excess - _shared(excess, cycles)
+    shared = _shared(excess, cycles)
+    own = excess - shared
     for rows in series:
         clear = own[rows] > np.maximum(_DIRTIER, _SCATTERS * _scatter(own[rows]))
         # A bed that stays as dirty has changed for good, which is no one backwash's doing.
         poor[rows] = clear & (lone[rows] > np.maximum(excess[rows], _DIRTIER) / 2)
-    return np.expm1(own), poor
+    return Dirtiness(np.expm1(own), poor, np.exp(shared))
 
 
 def _above_neighbours(level: Floats) -> tuple[Floats, Floats]:
@@ -49,12 +60,15 @@ def _above_neighbours(level: Floats) -> tuple[Floats, Floats]:
 
 
 def _shared(excess: Floats, cycles: pd.DataFrame) -> Floats:
-    """With no flow logged: the excess of cycles that ran alongside, which a faster flow explains."""
+    """With no flow logged, the excess of the cycles that ran alongside: a faster flow's doing."""
     shared = np.zeros(len(excess))
     rows = np.flatnonzero(np.isfinite(excess) & ~cycles["flow_known"].to_numpy(bool))
     if (filters := cycles["filter"].iloc[rows].nunique()) >= _FEWEST:
-        rows = rows[np.argsort((micros(cycles["start"]) + micros(cycles["end"]))[rows])]
-        shared[rows] = medians(_around(excess[rows], min(max(filters // 2, 2), _AROUND)))
+        middle = (micros(cycles["start"]) + micros(cycles["end"])) / 2
+        rows, count = rows[np.argsort(middle[rows], kind="stable")], min(filters - 1, _ALONGSIDE)
+        apart = np.abs(_around(middle[rows], count) - middle[rows, None])
+        nearest = np.argsort(apart, kind="stable")[:, :count]
+        shared[rows] = medians(np.take_along_axis(_around(excess[rows], count), nearest, axis=1))
     return shared
 
 
