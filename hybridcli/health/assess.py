@@ -59,7 +59,10 @@ def assess(
     now = max(lasts.values(), default=0)
     cycles = with_measures(cycles, measured)
     dirty = dirtiness(cycles)
-    cycles["excess"], cycles["level"] = dirty.excess, cycles["clean_bed_normalised"] / dirty.unlogged_flow
+    cycles["excess"], cycles["level"] = (
+        dirty.excess,
+        cycles["clean_bed_normalised"] / dirty.unlogged_flow,
+    )
     fleet = levels_by_filter(cycles, measured["blocks"], now)
     found, due = trends(fleet), forecasts(cycles, lasts)
     exceedances = tables.with_cycle_ids(measured["exceedances"], cycles)

@@ -26,6 +26,8 @@ _TIMER_SLACK = 0.015
 _LEVEL_SLACK = 0.03
 # By chance alone, up to about a fifth of cycles end on first reaching some one level.
 _LEAST_SHARE = 0.3
+# A level is part of the pile if this share as many end on it as on the commonest.
+_PILE = 0.6
 # Turbidity ended a cycle if it had grown to this many times the cycle's usual, and past the goal.
 _BREAKING_THROUGH = 2.5
 
@@ -81,14 +83,18 @@ def _label(causes: Ints, ends: _Ends, rows: Ints, together: int) -> None:
 def _explained(ends: _Ends) -> tuple[Mask, Mask]:
     """Which cycles met the timer, and which the limit."""
     timed = max((_on_timer(h, ends.slack) for h in (ends.service_hours, ends.hours)), key=np.sum)
-    limit, first_reached = _limit(ends)
+    level, reached = _first_reached(ends)
     # In steady water, cycles that all end at one headloss also last about as long as each other.
-    short_of_it = timed & (ends.highest_at_end < limit)
-    if timed.sum() < first_reached and short_of_it.sum() < _FEWEST:
+    short_of_it = level[timed] < (1 - 2 * _LEVEL_SLACK) * level[reached.argmax()]
+    if timed.sum() < reached.max() and short_of_it.sum() < _FEWEST:
         timed[:] = False
     if timed.any():
-        limit = _limit(ends.take(~timed))[0]
-    return timed, ends.highest_at_end >= limit
+        level, reached = _first_reached(ends.take(~timed))
+    if reached.max(initial=0) < max(_FEWEST, _LEAST_SHARE * len(level)):
+        return timed, np.zeros_like(timed)
+    # A surge of flow carries many cycles well past the limit, so it is the pile's lower edge.
+    limit = level[reached >= _PILE * reached.max()].min()
+    return timed, ends.highest_at_end >= limit - _LEVEL_SLACK * abs(limit)
 
 
 def _on_timer(hours: Floats, slack: Floats) -> Mask:
@@ -104,13 +110,10 @@ def _on_timer(hours: Floats, slack: Floats) -> Mask:
     return piled & (hours >= hours[best]) & (hours <= hours[best] + 2 * slack[best])
 
 
-def _limit(ends: _Ends) -> tuple[float, int]:
-    """The least headloss that meets the limit, or infinity, and how many ended on reaching it."""
-    margin = _LEVEL_SLACK * np.abs(ends.highest_at_end)
-    high = ends.highest_at_end + margin / 2
-    low = np.minimum(ends.highest_before - margin / 2, high)
-    holding = np.searchsorted(np.sort(low), high) - np.searchsorted(np.sort(high), high)
-    if not len(high) or holding.max() < max(_FEWEST, _LEAST_SHARE * len(high)):
-        return np.inf, 0
-    best = holding.argmax()
-    return float(ends.highest_at_end[best] - 2 * margin[best]), int(holding[best])
+def _first_reached(ends: _Ends) -> tuple[Floats, Ints]:
+    """Each cycle's last height, and how many cycles ended on first reaching that."""
+    margin = _LEVEL_SLACK / 2 * np.abs(ends.highest_at_end)
+    high = ends.highest_at_end + margin
+    low = np.minimum(ends.highest_before - margin, high)
+    reached = np.searchsorted(np.sort(low), high) - np.searchsorted(np.sort(high), high)
+    return ends.highest_at_end, reached

@@ -14,6 +14,8 @@ from hybridcli.models.api import fit
 _NOTABLE = 0.08
 # A change must also be this many standard errors, since every filter is asked every night.
 _SURE = 4.0
+# No one level counts for more than this many times the scatter.
+_TAME = 2.5
 # A step has lasted once this many levels on either side bear it out.
 _LASTING = 3
 
@@ -31,6 +33,8 @@ class Trend:
     steps: Ints
     """The first level after each lasting step."""
     step_sizes: Floats
+    scatter: float
+    """Of the levels about the smooth curve."""
     compared: bool
     """Whether other filters showed what the season did."""
     put_down_to_season: float
@@ -67,11 +71,11 @@ def _trend(levels: Levels, shared: Floats | None) -> Trend:
     healthy = start + drift if doubtful else np.full(count, start)
 
     change = smooth - healthy
-    # Either end of a smooth curve rests on about this few levels, and each has the scatter.
-    error = found.sigma * np.sqrt(2 * min(1, 2 * found.edf / count))
-    direction, since = "steady", None
-    if abs(change[-1]) >= max(_NOTABLE, _SURE * error):
-        direction, sign = ("rising", 1) if change[-1] > 0 else ("falling", -1)
+    scatter = max(found.sigma, 1.4826 * float(np.median(np.abs(own - smooth))), 1e-6)
+    tamed = change + np.clip(own - smooth, -_TAME * scatter, _TAME * scatter)
+    direction, since, sign = "steady", None, np.sign(change[-1])
+    if abs(change[-1]) >= _NOTABLE and _greatest_rise(sign * tamed / scatter) >= _SURE:
+        direction = "rising" if sign > 0 else "falling"
         since = int(levels.time[_onset(sign * (own - healthy), sign * change)])
     return Trend(
         levels,
@@ -81,6 +85,7 @@ def _trend(levels: Levels, shared: Floats | None) -> Trend:
         since,
         steps,
         sizes,
+        scatter=scatter,
         compared=shared is not None,
         put_down_to_season=float(np.expm1(drift[-1])) if doubtful else 0.0,
     )
@@ -94,6 +99,13 @@ def _lasting_steps(steps: Floats, smooth: Floats) -> tuple[Ints, Floats]:
     sizes = smooth[after] - smooth[after - 1]
     kept &= np.abs(sizes) >= _NOTABLE
     return after[kept], sizes[kept]
+
+
+def _greatest_rise(levels: Floats) -> float:
+    """By how many standard errors the later levels exceed the earlier, where that is most."""
+    count, earlier = len(levels), np.arange(_LASTING, len(levels) - _LASTING + 1)
+    shortfall = -np.cumsum(levels - levels.mean())[earlier - 1]
+    return float((shortfall / np.sqrt(earlier * (count - earlier) / count)).max())
 
 
 def _onset(departure: Floats, smoothed: Floats) -> int:

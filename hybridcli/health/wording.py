@@ -7,6 +7,8 @@ import pandas as pd
 
 from hybridcli.health.trend import Trend
 
+# Among levels that scatter this much, a bed can ail unseen for weeks.
+_SCATTERED = 0.08
 _TURBID = "Check the filter's meter against a sample, then the bed and the coagulant dose."
 CHECKS = {
     "poor_wash": "Check that backwash's rate, length and air scour, and watch the next one.",
@@ -40,6 +42,10 @@ def condition(trend: Trend | None) -> str:
         return (
             f"Its {what} has moved {trend.put_down_to_season:+.0%}, "
             "which the water's temperature could explain."
+        )
+    if trend.scatter >= _SCATTERED:
+        return (
+            f"Its {what} shows no clear change, but a scatter of {trend.scatter:.0%} may hide one."
         )
     return f"Its {what} shows no clear change."
 
