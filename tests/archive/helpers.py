@@ -57,6 +57,7 @@ class Result(dict):
     def __init__(self, archive):
         super().__init__({name: archive.readings(name) for name in archive.filters})
         self.archive = archive
+        self.turbidity = {name: archive.turbidity(name) for name in archive.filters}
         self.notes = " ".join(note.text for note in archive.notes)
 
 

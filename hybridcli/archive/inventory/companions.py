@@ -80,6 +80,11 @@ class _Owners:
             names = {each.name: number_in(each.name)} | {
                 e.tag.filter: e.number for e in each.entries
             }
+            names |= {
+                name: number_in(name)
+                for name in filter(None, map(_name, each.entries))
+                if name not in names
+            }
             for name, number in names.items():
                 self._named.setdefault(identity(name), each.name)
                 self._numbered[number[:1]].append((name, number, each.name))

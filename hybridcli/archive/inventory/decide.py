@@ -91,7 +91,7 @@ def _filters(entries: Sequence[Entry], settings: ReadSettings) -> list[Filter]:
 def _check(entries: Sequence[Entry], filters: Sequence[Filter], settings: ReadSettings) -> None:
     """There must be a filter, and what the user has named must be of use to one."""
     if entries and not filters:
-        names = dict.fromkeys(name for e in entries for name in (e.tag.text, e.tag.column) if name)
+        names = dict.fromkeys(name for e in entries for name in (e.tag.title, e.tag.column) if name)
         wanted = " or ".join(map(repr, settings.headloss_column))
         raise HeadlossError(
             f"{entries[-1].behaviour.file}: none of {listed(list(names))} "

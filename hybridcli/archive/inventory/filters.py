@@ -39,10 +39,15 @@ def named_as_headloss(entries: Sequence[Entry]) -> list[Entry]:
             or not any(_logged_with(members, sound + bare))
         ):
             named += members
+    lesser = [entry for entry in named if not entry.is_reading and entry.evidence != USER]
+    for members in _families(lesser):
+        shapes = {entry.behaviour.shape for entry in members}
+        for entry in members if SAWTOOTH not in shapes and (sound or shapes != {""}) else ():
+            entry.left_out = f"its name says {entry.role}"
     numbered = any(filter_in(entry.tag.filter) for entry in named if entry.is_reading)
     for entry in named:
         if entry.evidence != USER and not entry.from_release:
-            entry.left_out = _no_filter(entry, numbered, bool(sound))
+            entry.left_out = entry.left_out or _no_filter(entry, numbered, bool(sound))
     return [entry for entry in named if not entry.left_out]
 
 
@@ -53,6 +58,8 @@ def shaped_as_headloss(entries: Sequence[Entry], anything_else: bool) -> list[En
     """
     pressures = [e for e in entries if e.evidence == PRESSURE or e.quantity in ("inlet", "outlet")]
     unknown = [entry for entry in entries if not entry.quantity and entry.evidence != BARE]
+    # A valve opens as its filter clogs, and is the likeliest sawtooth to be given in per cent.
+    unknown = [entry for entry in unknown if entry.stored[0].unit != "%"]
     for tier in (pressures, unknown):
         best = min((entry.grade for entry in tier), default=0)
         families = _families([entry for entry in tier if entry.grade == best])
@@ -114,7 +121,7 @@ def find_filters(chosen: Sequence[Entry], tables: Mapping[str, Mapping[str, Any]
 def _no_filter(entry: Entry, numbered: bool, better: bool) -> str:
     """Why a tag with a headloss's name is no filter's, if it is not."""
     name, shape = entry.tag.filter, entry.behaviour.shape
-    if not entry.is_reading and better and (shape != SAWTOOTH or not filter_in(name)):
+    if not entry.is_reading and better and not filter_in(name):
         return f"its name says {entry.role}"
     if not numbered or filter_in(name):
         return ""

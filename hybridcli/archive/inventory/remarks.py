@@ -7,7 +7,7 @@ from hybridcli.archive.inventory.behaviour import SAWTOOTH
 from hybridcli.archive.inventory.choices import all_choices
 from hybridcli.archive.inventory.companions import RIVALS
 from hybridcli.archive.inventory.entries import Entry, Filter
-from hybridcli.archive.inventory.tags import HINT, ROLES, SHAPE
+from hybridcli.archive.inventory.tags import HINT, SHAPE
 from hybridcli.archive.language.names import identity, listed
 from hybridcli.archive.settings import ReadSettings, toml_key
 from hybridcli.archive.values.ticks import show
@@ -27,7 +27,10 @@ def inventory_notes(
         toothed = any(entry.behaviour.shape == SAWTOOTH for entry in shaped)
         why = "by its sawtooth" if toothed else "for want of anything else"
         text = f"No name says headloss, so {_titles(shaped)} was taken for it {why}."
-        yield Note("shape", f"{text} --headloss-column overrules this.")
+        doubtful = any(not entry.serves or entry.quantity != "headloss" for entry in entries)
+        yield Note(
+            "shape", f"{text} Confirm or correct that with --headloss-column.", warning=doubtful
+        )
     elif taken and passed:
         files = listed(list(dict.fromkeys(entry.behaviour.file for entry in passed)))
         text = f"Took {_titles(taken)} for headloss, and not {_titles(passed)} in {files}"
@@ -48,7 +51,7 @@ def _may_be_headloss(entry: Entry) -> bool:
         "other",
         HINT,
     )
-    reading = entry.grade <= ROLES.index("summary")
+    reading = entry.is_reading or entry.behaviour.shape == SAWTOOTH
     return unsure and reading and not entry.serves and not entry.choices
 
 

@@ -8,6 +8,9 @@ from hybridcli.archive.inventory.tags import BARE, NAME, PLACE, USER
 from hybridcli.archive.language.names import filter_in, identity, pairing
 from hybridcli.errors import HeadlossError
 
+_SAME_LEVEL = 1.02
+"""Two exports of one sensor, cut at different times, agree within this factor."""
+
 
 class Standing(Enum):
     SAME = auto()
@@ -25,7 +28,7 @@ def rank(entry: Entry) -> tuple[int, ...]:
     shape, named = entry.behaviour.shape, entry.evidence in (USER, NAME, PLACE)
     flat = shape == FLAT or not entry.behaviour.readings  # A constant or a 0/1 is no rival.
     told = not entry.tables, entry.evidence != USER
-    return entry.from_release, *told, entry.grade, not named, flat, not named and shape != SAWTOOTH
+    return entry.from_release, *told, entry.grade, not named, flat, shape != SAWTOOTH
 
 
 def compare(entry: Entry, other: Entry) -> Standing:
@@ -56,7 +59,14 @@ def compare(entry: Entry, other: Entry) -> Standing:
         return Standing.SAME if a == b or renamed else Standing.APART
     if together:
         return _in_one_table(entry, other, namesake)
-    return _in_two_tables(entry, other) if a == b else Standing.APART
+    if a == b or _is_copy(entry, other):
+        return _in_two_tables(entry, other)
+    # Words before a filter's name may be another plant's; those after it are about that filter.
+    shorter, longer = sorted([identity(one), identity(two)], key=len)
+    qualified = entry.number and longer.startswith(shorter)
+    if qualified or entry.behaviour.falls_with(other.behaviour):
+        return _in_one_table(entry, other, namesake)
+    return Standing.APART
 
 
 def two_candidates(one: Entry, other: Entry) -> HeadlossError:
@@ -65,6 +75,11 @@ def two_candidates(one: Entry, other: Entry) -> HeadlossError:
         f"{other.behaviour.file}: {names[0]!r} and {names[1]!r} could each be one filter's "
         "headloss. Choose with --headloss-column."
     )
+
+
+def _is_copy(entry: Entry, other: Entry) -> bool:
+    ours, theirs = entry.behaviour, other.behaviour
+    return ours.falls_with(theirs) and ours.is_like(theirs, _SAME_LEVEL)
 
 
 def _in_one_table(entry: Entry, other: Entry, namesake: bool) -> Standing:

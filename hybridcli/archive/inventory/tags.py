@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from hybridcli.archive.language import vocabulary as words
-from hybridcli.archive.language.meaning import MEASUREMENT, Name, says_pressure
+from hybridcli.archive.language.meaning import MEASUREMENT, Name, read_name, says_pressure
 from hybridcli.archive.language.names import filter_in, looks_like_filter, phrases
 from hybridcli.archive.language.places import UNNAMED, Place
 from hybridcli.archive.quantities import Channel
@@ -23,6 +23,7 @@ PRESSURE = "a pressure's name or unit"
 SHAPE = "its sawtooth"
 
 _SERIAL = re.compile(r"S/?N:? *\d+")
+_ABOUT_A_TAG = words.HEADLOSS | words.FLOW | words.TURBIDITY | words.PRESSURE
 _TRANSMEMBRANE = {"tmp", "transmembranepressure", "transmembrandruck"}
 
 
@@ -109,6 +110,9 @@ def _by_names(names: Sequence[Name], place: Place) -> list[Tag]:
         quantity, role = name.quantity, _worse(name.role, place.role)
         evidence = NAME if quantity else BARE if is_bare else PRESSURE * says_pressure(name)
         plain = is_bare or not name.filter
+        if len(names) == 1 and not name.filter and phrases(place.stem, _ABOUT_A_TAG):
+            own = read_name(place.stem)  # The file is named for its one tag.
+            role, implied = _worse(role, own.role), implied or own.quantity
         if implied == "headloss" and not quantity and plain and not (named and not is_bare):
             quantity, evidence = implied, PLACE
         elif implied not in ("", "headloss") and not quantity and evidence != PRESSURE:

@@ -24,12 +24,10 @@ _AFTER_COMMA = re.compile(r", ([^,(]+)(?= \()")  # As HOBO loggers write it.
 _SERVER = re.compile(r"^(?:\[\w+\](?=\w)|\\\\[^\\]+\\|ns=\d+;s=)")
 _DEGREES = re.compile(r"[\s_,(\[]+(?:deg\w*\W*)?([CF])[)\]]?$", re.IGNORECASE)
 _PER_TIME = re.compile(r"\b(?:ft|in|c?m|mm|psi|k?pa|m?bar)/(?:hr?|d|day|min)\b", re.IGNORECASE)
-_STEMS = sorted(
-    (w for q in QUANTITIES.values() for w in q.words if len(w) > 7 or w > "\u3000"),
-    key=lambda word: (-len(word), word),
-)
+_KNOWN = words.OTHER.union(*(quantity.words for quantity in QUANTITIES.values()))
+_STEMS = sorted((w for w in _KNOWN if len(w) > 7 or w > "\u3000"), key=lambda w: (-len(w), w))
 """Words that are safe to look for inside a longer one."""
-_UNSAID = words.NOISE | words.LINKS | words.ROLES["stand-in"] | {"min", "max", "minimum", "maximum"}
+_UNSAID = words.NOISE | words.LINKS | words.SECOND_BEST
 _UNSAID_BESIDE = _UNSAID | words.WATER
 _PLANT_FLOW = words.WHOLE | words.FILTER | words.FLOW | _UNSAID_BESIDE
 _SIDES = {"inlet": words.INLET, "outlet": words.OUTLET}
@@ -124,6 +122,8 @@ def _quantity(text: str, unit: str) -> tuple[str, list[Token]]:
         return "other", []
     by_unit = [name for name, quantity in QUANTITIES.items() if unit in quantity.units]
     by_word = [name for name in said if said[name] and (name in by_unit or not by_unit)]
+    if by_word == ["on"] and _has_other_letters(text):
+        return "other", []
     if not by_word and unit not in HEADLOSS_UNITS:
         by_word = by_unit
     if by_word:

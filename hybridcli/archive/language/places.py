@@ -4,6 +4,8 @@ A filter's name never depends on which other files there are, so it holds as the
 """
 
 import re
+from collections.abc import Callable
+from datetime import datetime, timedelta
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -21,7 +23,7 @@ from hybridcli.archive.language.names import (
 )
 from hybridcli.archive.language.units import find_unit
 from hybridcli.archive.quantities import QUANTITIES
-from hybridcli.archive.values.dates import MONTH_OF
+from hybridcli.archive.values.dates import MONTH_OF, fold
 
 UNNAMED = "filter"
 
@@ -40,18 +42,19 @@ _PLACE_ROLES = {
 _INSTRUMENT = re.compile(r"[\d_-]*[A-Z]{2,4}[ _-]?\d+[A-Z]?")
 _YEAR = r"(?:19[7-9]\d|20\d\d)"
 _TIME = r"(?:[T _-]+\d\d(?:[-_.:h]?\d\d){1,2}Z?)?"
-_NO_FILTER = r"(?<![Ff])(?<!(?i:lt))(?!(?<=(?i:ter))\d\D\d\d)(?!(?<=(?i:ter|tre|tro).)\d\D\d\d)"
-"""The 1 of ``F1_06_2024`` and of ``Filter_1_06_2024`` is no day."""
+_MONTHLY = re.compile(rf"([^\W\d_]+)([-_. ]?)(\d\d?)([-_. ](0?[1-9]|1[0-2])[-_. ]({_YEAR}))(?!\d)")
+_WEEKLY = timedelta(days=7, hours=12)
+"""A file that is named for a day holds no more than this."""
 _SERIALS = [
     re.compile(rf"(?<!\d)(?:{pattern})(?!\d)")
     for pattern in (
         r"^part[-.].*|[0-9a-f]{8}-?[0-9a-f-]{20,}.*",  # As Spark and Arrow name their files.
         rf"{_YEAR}([-_. ])\d\d?\1\d\d?{_TIME}",
-        rf"{_NO_FILTER}\d\d?([-_. ])\d\d?\1{_YEAR}{_TIME}",
+        rf"\d\d?([-_. ])\d\d?\1{_YEAR}{_TIME}",
         rf"(?<!(?i:filter).)(?<![A-Za-z])\d\d?([-_. ]?)[A-Za-z]{{3}}\1{_YEAR}{_TIME}",
         rf"\d\d([-_.])\d\d\1\d\d(?![-_.]\d\d(?!\d)){_TIME}",
         rf"\d{{6,}}{_TIME}",
-        rf"{_YEAR}[-_.]\d\d\d?|(?:^|(?<=\d[-_. ]))\d\d[-_.]{_YEAR}|{_YEAR}",
+        rf"{_YEAR}[-_.]\d\d\d?|^\d\d[-_.]{_YEAR}|{_YEAR}",
         r"\(\d+\)$|(?<=\d[-_ ])(?:\d{3,}|\d\d-\d\d)$|(?<![A-Za-z])0\d{2,}$",
     )
 ]
@@ -89,6 +92,25 @@ def describe_place(
         _without_serials(sheet) or name,
         "/".join(filter(None, [series, _without_serials(sheet)])),
     )
+
+
+def without_month(path: PurePath, span: Callable[[], tuple[datetime, datetime]]) -> PurePath:
+    """``Filter_1_06_2024.csv`` less its June, unless it is the file for the first of June.
+
+    ``span`` gives the times of its readings, for when the name alone does not tell.
+    """
+    found = _MONTHLY.search(path.name)
+    if not found or fold(found[1]) not in words.FILTER:
+        return path
+    number, month, year = int(found[3]), int(found[5]), int(found[6])
+    if found[2] and len(found[3]) >= len(found[5]):
+        first, last = span()
+        near = [first + timedelta(days) for days in range(-1, min((last - first).days, 9) + 3)]
+        dated = any({day.day, day.month} == {number, month} for day in near)
+        middle = first + (last - first) / 2
+        if (middle.year, middle.month) != (year, month) or (dated and last - first < _WEEKLY):
+            return path
+    return path.with_name(path.name[: found.start(4)] + path.name[found.end(4) :])
 
 
 def place_name(path: PurePath, sheet: str, title: str, pattern: str | None) -> str:
@@ -164,6 +186,8 @@ def _without_serials(text: str) -> str:
 def _distinctive(text: str) -> str:
     """The text less its dates, serial numbers and words such as "export"."""
     text = _without_serials(text)
+    if read_name(text).quantity == "outlet":  # "Out" is also a month.
+        text = read_name(text).filter
     parts, idle = tokens(text), []
     for at, token in enumerate(parts):
         before = parts[at - 1].word if at else ""

@@ -24,7 +24,8 @@ HEADLOSS = _words("""
 """)
 FLOW = _words("""
     flow flows flowrate flux inflow outflow flw q fit ft fi fic fir durchfluss durchsatz
-    volumenstrom debit caudal vazao portata debiet flode virtaama przepływ prutok debi расход 流量 유량
+    volumenstrom debit caudal vazao portata debiet flode virtaama przepływ prutok debi
+    расход 流量 유량
 """)
 STATUS = _words("""
     status state stat onoff on online inservice service running run mode inoperation filtering
@@ -60,12 +61,12 @@ OTHER = _words("""
     runtime runhours hours hrs laufzeit timer elapsed since age duration counter batt battv battery
     voltage record recno index row speed power current torque vibration dose particles ufrv volume
     weight mass gewicht tss mlss solids position pos posn opening stellung permeability recovery
-    humidity rain rainfall ait lit lt
+    humidity rain rainfall drehzahl zahler menge
 """)
 """Quantities that are of no use here."""
 OTHER_LETTERS = _words("""
     fcv fv lcv pcv xv mov cov zt zi zit zic zso zsc kqi kq ki kit kt fq fqi fqit fqt qit lic aic
-    sic sit jt jit wit rt vlv vol
+    sic sit jt jit wit ait lit lt pdy rt vlv vol spd
 """)
 """Instrument letters (ISA 5.1) and short forms of those. Any plainer word overrules them."""
 OTHER_UNITS = _words("g kg lb l ml m3 gal kgal mg mv μs/cm us/cm ms/cm ppm min s sec d a kwh")
@@ -84,11 +85,12 @@ ABOUT = {
 ROLES = {
     "measurement": _words(""),
     "average": _words("avg average mean"),
-    "stand-in": _words("inf influent inlet feed zulauf entree entrada flux"),
+    "stand-in": _words("inf influent inlet feed zulauf entree entrada flux rawwater"),
     "summary": _words("min max minimum maximum maxima minima peak summary"),
     "derived": _words("""
-        normalised normalized norm normiert compensated tc specific predicted forecast estimated
-        model rate roc slope rise gain accumulation change deviation previous prev last yesterday
+        normalised normalized norm normiert compensated comp tc specific predicted forecast estimated
+        model rate roc slope rise gain accumulation change deviation previous prev last
+        yesterday anstieg
     """),
     "equipment": _words("screen screens uv mixer orifice venturi compressor motor chiller hvac"),
     "alarm": _words("hi high lo low warning warn trip switch event events journal"),
@@ -110,7 +112,7 @@ WHOLE = _words("total tot sum plant works combined overall station rawwater gesa
 """Words that make a flow the whole plant's."""
 WATER = _words("""
     water wasser eau agua perm permeate ife meter transmitter header common main wtp wtw
-    production throughput
+    production throughput ait qit
 """)
 """Like ``NOISE``, but left in the name of a headloss, where they may tell two filters apart."""
 NOISE = _words("""
@@ -121,6 +123,7 @@ NOISE = _words("""
 """)
 """Words that say neither which filter nor which quantity."""
 PROCESS_VALUE = _words("pv value processvalue istwert avg average mean")
+SECOND_BEST = _words("min max minimum maximum inf influent inlet feed zulauf entree entrada")
 LINKS = _words("of for in at de du del di do van")
 FILTER = _words("""
     f filter filters filt flt fltr fil filtre filtres filtro filtros filtr filtru suodatin фильтр

@@ -1,6 +1,7 @@
 """Sorts a table's columns into times, keys, qualities and values."""
 
 from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import cached_property
 
 from hybridcli.archive.inventory.choices import choices_for, stated_quantity
@@ -14,6 +15,7 @@ from hybridcli.archive.language.names import (
     phrases,
     squash,
 )
+from hybridcli.archive.language.places import Place, describe_place, without_month
 from hybridcli.archive.language.units import find_unit
 from hybridcli.archive.quantities import QUANTITIES
 from hybridcli.archive.settings import ReadSettings
@@ -24,8 +26,10 @@ from hybridcli.archive.tables.keys import find_keys, names_filter
 from hybridcli.archive.tables.layout import ValueColumn
 from hybridcli.archive.tables.relevance import no_time, refuse_keys
 from hybridcli.archive.tables.stamps import TimeColumns, find_times, starts_with_year
+from hybridcli.archive.values.ticks import NONE
 from hybridcli.errors import HeadlossError
 
+_NEVER = datetime(1900, 1, 1)
 _NOT_VALUES = words.TIME | words.TIME_PARTS["millisecond"] | words.ID | {"tagid"}
 
 
@@ -45,6 +49,19 @@ class Body:
     def value_column(self, column: Column, qualified: bool = True) -> ValueColumn:
         checks = [check for check, values in self._checks if qualified and column in values]
         return ValueColumn(column, self._timed[column], tuple(checks))
+
+    @cached_property
+    def place(self) -> Place:
+        table, pattern = self.context.table, self.context.settings.filter_pattern
+        path = table.sheet.path if pattern else without_month(table.sheet.path, self._span)
+        return describe_place(path, table.sheet.name, table.label, table.title, pattern)
+
+    def _span(self) -> tuple[datetime, datetime]:
+        """Of the first batch."""
+        cells = next(self.context.table.batches())
+        clock = self.times[0].read(cells, self.context.learned.order).clock
+        known = clock[clock != NONE].view("datetime64[us]")
+        return (known.min().item(), known.max().item()) if len(known) else (_NEVER, _NEVER)
 
     @cached_property
     def _timed(self) -> dict[Column, TimeColumns]:

@@ -1,10 +1,8 @@
 """A table, with all that is known before it is read."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 from hybridcli.archive.containers.table import Table
-from hybridcli.archive.language.places import Place, describe_place
 from hybridcli.archive.settings import ReadSettings
 from hybridcli.archive.tables.learned import Learned
 from hybridcli.archive.values.numbers import NumberReader
@@ -15,11 +13,6 @@ class Context:
     table: Table
     settings: ReadSettings
     learned: Learned
-
-    @cached_property
-    def place(self) -> Place:
-        sheet, pattern = self.table.sheet, self.settings.filter_pattern
-        return describe_place(sheet.path, sheet.name, sheet.label, self.table.title, pattern)
 
     def number_reader(self) -> NumberReader:
         pins = self.table.sheet.pins

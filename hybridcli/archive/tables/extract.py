@@ -74,7 +74,7 @@ class Extraction:
     def lone(self) -> bool:
         """Whether it is one series whose filter is named for the file."""
         series = {c.filter for c in self.counts if c.quantity in ("", "headloss")}
-        return series == {self.context.place.filter}
+        return series == {self.body.place.filter}
 
     def pieces(self) -> Iterator[Readings]:
         shape = self.shape
@@ -126,7 +126,7 @@ class Extraction:
             if found := self.shape.tag(key, column):
                 tag, unit = found
                 if track := self._tracker.track(tag, tag.channel(unit)):
-                    placed = self.context.place.unit
+                    placed = self.body.place.unit
                     unit = unit or placed * (placed in QUANTITIES[track.read_as].units)
                     self._routes[key, column] = tag.channel(unit), track
         return self._routes[key, column]

@@ -46,7 +46,7 @@ def by_filter(body: Body) -> Shape | None:
 
     @cache
     def tags_of(name: str) -> dict[Column, Tag]:
-        return _by_column(body, describe_columns_of(names, body.context.place, name))
+        return _by_column(body, describe_columns_of(names, body.place, name))
 
     def tag(key: Key, column: Column) -> tuple[Tag, str] | None:
         name = _join(key[: len(body.keys)])
@@ -71,7 +71,7 @@ def _describe(body: Body, names: Sequence[Name]) -> list[Tag]:
         bool(settings.headloss_column) and stated_quantity(name, settings) == "headloss"
         for name in names
     ]
-    return describe(names, body.context.place, chosen)
+    return describe(names, body.place, chosen)
 
 
 def _column_names(body: Body) -> list[Name]:

@@ -1,0 +1,336 @@
+"""Whole plants' exports: what is headloss, what goes with it, and what is left alone."""
+
+import os
+import shutil
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from hybridcli.errors import HeadlossError
+from tests.archive.exports import (
+    FILTERS,
+    OTHERS,
+    ROWS,
+    SCHEMES,
+    TIMES,
+    WANTED,
+    by_filter,
+    export,
+    save,
+    signals,
+)
+from tests.archive.helpers import Result, Runs, assert_same, read
+
+FORMS = ("wide", "tags", "files")
+NO_HEADLOSS = [k for k in OTHERS if k not in ("inlet", "outlet", "normalised", "maximum")]
+ONE = signals(1)
+NOISE = np.random.default_rng(0).normal(0, 0.1, ROWS).round(2)
+
+
+def assert_plant(result, kinds=WANTED):
+    assert len(result) == len(FILTERS), list(result)
+    for n, (name, readings) in zip(FILTERS, result.items(), strict=True):
+        found = {kind: readings[kind] for kind in readings.columns[2:]}
+        if result.turbidity[name] is not None:
+            found["turbidity"] = result.turbidity[name]["turbidity"]
+        assert set(found) == set(kinds)
+        for kind, values in found.items():
+            np.testing.assert_allclose(values, signals(n)[kind], atol=1e-9)
+
+
+def warnings(result):
+    return " ".join(note.text for note in result.archive.notes if note.warning)
+
+
+def table(**columns):
+    return pd.DataFrame({name.replace("__", " "): v for name, v in columns.items()}, TIMES)
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_a_whole_export(tmp_path, scheme, form):
+    save(export(scheme, OTHERS + WANTED), tmp_path, "export", form)
+    result = read(tmp_path)
+    assert_plant(result)
+    assert not warnings(result)
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_two_pressures_give_the_headloss(tmp_path, scheme):
+    save(export(scheme, [*NO_HEADLOSS, "inlet", "outlet", "flow"]), tmp_path, "export")
+    assert_plant(read(tmp_path), ["headloss", "flow"])
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_no_other_sawtooth_passes_for_headloss(tmp_path, scheme):
+    save(export(scheme, [*NO_HEADLOSS, "flow", "turbidity"]), tmp_path, "export")
+    with pytest.raises(HeadlossError, match=r"export\.csv: none of .* --headloss-column"):
+        read(tmp_path)
+
+
+_additions = st.lists(
+    st.tuples(
+        st.lists(st.sampled_from(OTHERS), min_size=1, max_size=4, unique=True),
+        st.sampled_from(["beside", "wide", "tags", "files", "sheet"]),
+    ),
+    min_size=1,
+    max_size=3,
+)
+
+
+@settings(max_examples=25, derandomize=True, deadline=None)
+@given(scheme=st.sampled_from(list(SCHEMES)), additions=_additions, seed=st.integers(0, 999))
+def test_other_tags_change_no_reading_in_any_order(tmp_path_factory, scheme, additions, seed):
+    """Verdicts are made from the readings alone, so they cannot change either."""
+    root, rng = tmp_path_factory.mktemp("plant"), np.random.default_rng(seed)
+    main = export(scheme, WANTED)
+    save(main, root / "clean", "export")
+    for at, (kinds, form) in enumerate(additions):
+        if form == "beside":
+            main = export(scheme, kinds).combine_first(main)
+        elif form == "sheet":  # Columns named by filter alone, under the quantity's name.
+            name = SCHEMES["words"][kinds[0]].removeprefix("Filter {n} ")
+            save(by_filter(kinds[0]), root / "all", name)
+        else:
+            save(export(scheme, kinds), root / "all", f"{'az'[at % 2]} group {at}", form)
+    save(main[rng.permutation(main.columns)], root / "all", "export")
+    files = rng.permutation(sorted((root / "all").iterdir()))
+    runs, nightly = Runs(root / "store"), None
+    (root / "fed").mkdir()
+    for night in np.array_split(files, 2):
+        for path in night:
+            os.utime(shutil.copy(path, root / "fed"), (0, 1.7e9 + 1e5 * rng.random()))
+        with suppress(HeadlossError):  # The first night may bring no headloss.
+            nightly = Result(runs.open(root / "fed"))
+    clean = read(root / "clean")
+    for result in (read(root / "all"), nightly):
+        assert_plant(result)
+        assert_same(result, clean)
+
+
+@pytest.mark.parametrize("newer", ["a.csv", "b.csv"])
+@pytest.mark.parametrize(
+    ("name", "kind"),
+    [("Valve Position", "valve"), ("Daily Max", "maximum"), ("Headloss Setpoints", "setpoint"),
+     ("data 2", "hours"), ("data 2", "flow"), ("alarms", "maximum")],
+)  # fmt: skip
+def test_columns_named_by_filter_in_another_file(tmp_path, name, kind, newer):
+    save(by_filter("headloss"), tmp_path, "trend")
+    save(by_filter(kind), tmp_path, name)
+    os.utime(tmp_path / ("trend.csv" if newer == "a.csv" else f"{name}.csv"), (0, 2e9))
+    assert_plant(read(tmp_path), ["headloss"])
+
+
+def test_a_later_file_overturns_a_guess_though_the_first_is_gone(tmp_path):
+    runs, folder = Runs(tmp_path / "store"), tmp_path / "in"
+    save(by_filter("valve", "F{n}_XYZ"), folder, "first")
+    assert runs.open(folder).filters == ("F1_XYZ", "F2_XYZ", "F3_XYZ")
+    (folder / "first.csv").unlink()
+    save(by_filter("headloss", "F{n}_LOH"), folder, "second")
+    assert_plant(Result(runs.open(folder)), ["headloss"])
+
+
+def test_a_guess_among_other_tags_is_a_warning(tmp_path):
+    save(by_filter("headloss", "F{n}_XYZ").join(by_filter("flow", "F{n}_FLOW")), tmp_path, "a")
+    assert "'F1_XYZ', 'F2_XYZ', 'F3_XYZ' was taken for it by its sawtooth" in warnings(
+        read(tmp_path)
+    )
+    confirmed = read(tmp_path, headloss_column="*XYZ")
+    assert_plant(confirmed, ["headloss", "flow"])
+    assert not warnings(confirmed)
+
+
+@pytest.mark.parametrize("kind", ["hours", "volume", "totaliser"])
+def test_a_counter_of_unknown_name_is_never_headloss(tmp_path, kind):
+    save(by_filter(kind, "F{n}_XYZ"), tmp_path, "a")
+    with pytest.raises(HeadlossError, match="is headloss"):
+        read(tmp_path)
+
+
+@pytest.mark.parametrize("rival", ["setpoint", "alarm", "rate"])
+def test_a_rival_of_unknown_name_needs_a_sawtooth(tmp_path, rival):
+    both = by_filter(rival, "F{n} LOH xyz").join(by_filter("headloss", "F{n} LOH"))
+    save(both, tmp_path, "a")
+    assert_plant(read(tmp_path), ["headloss"])
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_two_sawteeth_for_one_filter_are_a_question(tmp_path, form):
+    both = by_filter("normalised", "F{n} LOH xyz").join(by_filter("headloss", "F{n} LOH"))
+    save(both, tmp_path, "a", form)
+    with pytest.raises(HeadlossError, match="could each be one filter's headloss"):
+        read(tmp_path)
+    assert_plant(read(tmp_path, headloss_column=[f"F{n} LOH" for n in FILTERS]), ["headloss"])
+
+
+def test_a_pressure_comes_before_a_sawtooth_of_unknown_name(tmp_path):
+    save(table(Vacuum__kPa=ONE["headloss"], Balance=ONE["valve"]), tmp_path, "a")
+    assert list(read(tmp_path)) == ["Vacuum"]
+
+
+def test_a_membranes_headloss_is_its_tmp(tmp_path):
+    columns = table(dP__module=ONE["maximum"], TMP=ONE["headloss"], Flux=ONE["flow"])
+    save(columns.assign(**{"01-FIT-01": 9.0, "01-TIT-01": 7 + NOISE}), tmp_path, "log")
+    (readings,) = read(tmp_path).values()
+    expected = [ONE["headloss"], ONE["flow"], 7 + NOISE]
+    np.testing.assert_allclose(readings[["headloss", "flow", "temperature"]].T, expected)
+
+
+@pytest.mark.parametrize(
+    ("name", "column"),
+    [("Total flow (m3/h)", "total_flow"), ("Works inlet flow", "total_flow"), ("Flow", "total_flow"),
+     ("Raw Water Flow FT-100", "total_flow"), ("Elm Road WTP flow total", "total_flow"),
+     ("Water temperature (C)", "temperature"), ("raw_temp", "temperature"), ("TT-1", "temperature"),
+     ("Backwash flow", None), ("Well 1 flow", None), ("Plant service flow", None),
+     ("Finished water flow", None), ("Air temperature", None), ("Motor 1 temp", None),
+     ("Combined turbidity", None), ("Clarifier 1 turbidity", None), ("Pump 1 running", None)],
+)  # fmt: skip
+def test_what_belongs_to_the_whole_plant(tmp_path, name, column):
+    save(by_filter("headloss", "F{n} DP").assign(**{name: 12 + NOISE}), tmp_path, "a")
+    result = read(tmp_path)
+    assert not any(turbidity is not None for turbidity in result.turbidity.values())
+    for readings in result.values():
+        assert list(readings)[3:] == [column] * bool(column)
+        np.testing.assert_allclose(readings.get(column, 12 + NOISE), 12 + NOISE)
+
+
+def test_a_totaliser_is_no_total_flow(tmp_path):
+    save(by_filter("headloss").assign(total_flow=ONE["totaliser"]), tmp_path, "a")
+    assert_plant(read(tmp_path), ["headloss"])
+
+
+@pytest.mark.parametrize(
+    ("name", "level", "unit", "celsius"),
+    [("Temp (°F)", 50, "m", 10), ("temp_f", 41, "m", 5), ("Temp", 59, "m", 15),
+     ("Temp", 35.6, "ft", 2), ("Temp", 35, "m", 35), ("Temp degC", 35, "ft", 35)],
+)  # fmt: skip
+def test_temperature_comes_in_celsius(tmp_path, name, level, unit, celsius):
+    save(table(**{f"DP ({unit})": ONE["headloss"], name: float(level)}), tmp_path, "log")
+    np.testing.assert_allclose(read(tmp_path)["filter"]["temperature"], celsius)
+
+
+def test_a_long_table_of_every_quantity(tmp_path):
+    shared = {"Total flow (m3/h)": 12 + NOISE, "Water temperature (C)": 9 + NOISE}
+    kinds = [*WANTED, "valve", "raw turbidity"]
+    parts = [table(filter=f"F{n}", **{k: signals(n)[k] for k in kinds}, **shared) for n in FILTERS]
+    pd.concat(parts).to_csv(tmp_path / "a.csv")
+    result = read(tmp_path)
+    for readings in result.values():
+        np.testing.assert_allclose(readings.pop("total_flow"), 12 + NOISE)
+        np.testing.assert_allclose(readings.pop("temperature"), 9 + NOISE)
+    assert_plant(result)
+
+
+def test_turbidity_keeps_its_own_times(tmp_path):
+    save(by_filter("headloss", "F{n} LOH")[::4], tmp_path, "hourly")
+    save(by_filter("turbidity", "F{n} NTU"), tmp_path, "analysers")
+    np.testing.assert_allclose(read(tmp_path).turbidity["F1"]["turbidity"], ONE["turbidity"])
+
+
+@pytest.mark.parametrize(
+    ("headloss", "flow"),
+    [("F{n}_PDIT_10{n}", "F{n}_FIT_20{n}"), ("30-PDIT-0{n}01.PV", "30-FIT-0{n}01.PV"),
+     ("mbr_{n}_tmp", "mbr_{n}_perm_flow"), ("Filter {n} LOH", "Filter #0{n} Eff. Flow Meter"),
+     ("WTP.FLT{n}.DP", "Flow of filter {n}"), ("Filter 1{n} LOH", "F1{n} Q")],
+)  # fmt: skip
+def test_a_flow_pairs_by_the_shared_part_of_its_name(tmp_path, headloss, flow):
+    save(by_filter("headloss", headloss).join(by_filter("flow", flow).iloc[:, ::-1]), tmp_path, "a")
+    assert_plant(read(tmp_path), ["headloss", "flow"])
+
+
+def test_of_two_equal_flows_neither_is_taken(tmp_path):
+    flows = by_filter("flow", "F{n} flow east").join(by_filter("level", "F{n} flow west"))
+    save(by_filter("headloss", "F{n} LOH").join(flows), tmp_path, "a")
+    result = read(tmp_path)
+    assert_plant(result, ["headloss"])
+    assert "choose with --flow-column" in result.notes
+    assert_plant(read(tmp_path, flow_column="*east"), ["headloss", "flow"])
+
+
+def test_every_quantity_can_be_named_by_a_glob(tmp_path):
+    kinds = {"inlet": "PT1", "outlet": "PT2", "flow": "XQ", "turbidity": "AI"}
+    columns = [by_filter(kind, f"A{{n}}.{name}") for kind, name in kinds.items()]
+    save(pd.concat(columns, axis=1), tmp_path, "a")
+    options = {f"{kind}_column": f"*.{name}" for kind, name in kinds.items()}
+    result = read(tmp_path, **options)
+    assert_plant(result)
+    assert list(result) == ["A1", "A2", "A3"]
+
+
+@pytest.mark.parametrize("form", ["wide", "tags"])
+@pytest.mark.parametrize("name", ["FLT{n}_DP", "WTP.FLT{n}.LOH.PV", "Filter 0{n} Headloss"])
+def test_a_renamed_tag_is_joined(tmp_path, name, form):
+    old, new = by_filter("headloss", "FLT{n}_LOH")[:200], by_filter("headloss", name)[190:]
+    save(old, tmp_path / "two", "a", form)
+    save(new, tmp_path / "two", "b", form)
+    save(pd.concat([old, new[10:]]), tmp_path / "one", "a", form)
+    for folder in ("one", "two"):
+        result = read(tmp_path / folder)
+        assert list(result) == ["FLT1", "FLT2", "FLT3"]
+        assert_plant(result, ["headloss"])
+        assert "are read as one filter" in result.notes
+
+
+@pytest.mark.parametrize(("new", "pinned"), [("FLT2_XYZ", ()), ("FLT2_DP", ("*_LOH",))])
+def test_a_rename_that_cannot_be_followed_names_both_tags(tmp_path, new, pinned):
+    whole = by_filter("headloss", "FLT{n}_LOH")
+    save(whole[:200], tmp_path, "a")
+    save(whole[200:].rename(columns={"FLT2_LOH": new}), tmp_path, "b")
+    told = warnings(read(tmp_path, headloss_column=pinned))
+    assert f"'FLT2_LOH' ends at 2025-05-15 01:45:00, and {new!r} takes up" in told
+    assert "headloss_column under [filters.FLT2]" in told
+    tables = {"FLT2": {"headloss_column": ["FLT2_LOH", new]}}
+    mended = read(tmp_path, headloss_column=pinned, filters=tables)
+    assert_plant(mended, ["headloss"])
+    assert not warnings(mended)
+
+
+def test_two_plants_filters_of_one_number_stay_apart(tmp_path):
+    save(table(Filter__1__LOH=signals(1)["headloss"]), tmp_path, "a")
+    save(table(Annex__Filter__1__LOH=signals(2)["headloss"]), tmp_path, "b")
+    assert list(read(tmp_path)) == ["Annex Filter 1", "Filter 1"]
+
+
+def test_a_column_of_attributes_keeps_setpoints_out(tmp_path):
+    rows = [
+        table(Tag=f"PDIT-30{n}", Attribute=attribute, Value=signals(n)[kind])[::step]
+        for n in FILTERS
+        for attribute, kind, step in [("PV", "headloss", 1), ("SP", "setpoint", 50)]
+    ]
+    pd.concat(rows).to_csv(tmp_path / "a.csv")
+    assert_plant(read(tmp_path), ["headloss"])
+
+
+def test_home_assistant(tmp_path):
+    rows = [
+        table(entity_id=f"sensor.filter_{n}_{name}", state=signals(n)[kind])
+        for n in FILTERS
+        for name, kind in [("pressure_drop", "headloss"), ("flow", "flow")]
+    ]
+    history = pd.concat(rows).reset_index(names="last_changed")
+    history[["entity_id", "state", "last_changed"]].to_csv(tmp_path / "history.csv", index=False)
+    assert_plant(read(tmp_path), ["headloss", "flow"])
+
+
+@pytest.mark.parametrize("name", ["Filter_{n}_05_2025", "F{n}_05_2025", "Filter 0{n}-05-2025"])
+def test_a_filters_number_before_a_month_is_no_day(tmp_path, name):
+    for n in FILTERS:
+        save(table(Headloss=signals(n)["headloss"]), tmp_path, name.format(n=n))
+    assert_plant(read(tmp_path), ["headloss"])
+
+
+def test_a_day_after_the_word_filter_is_no_number(tmp_path):
+    for day, rows in table(Headloss=ONE["headloss"]).groupby(TIMES.date):
+        save(rows, tmp_path, f"filter_{day:%d_%m_%Y}")
+    assert {name: len(rows) for name, rows in read(tmp_path).items()} == {"filter": ROWS}
+
+
+def test_a_loggers_serial_number_names_no_filter(tmp_path):
+    for n in FILTERS:
+        name = f"Diff Pres, psi (LGR S/N: 99{n}, SEN S/N: 99{n})"
+        save(table(**{name: signals(n)["headloss"]}), tmp_path, f"Filter {n}")
+    assert list(read(tmp_path)) == ["Filter 1", "Filter 2", "Filter 3"]
