@@ -1,4 +1,6 @@
-"""A whole plant's export under several naming schemes: the tags we want, and many that we do not."""
+"""A whole plant's export under several naming schemes: the tags we want, and many others."""
+
+# ruff: noqa: E501
 
 import numpy as np
 import pandas as pd

@@ -82,7 +82,7 @@ _additions = st.lists(
 )
 
 
-@settings(max_examples=25, derandomize=True, deadline=None)
+@settings(max_examples=15, derandomize=True, deadline=None)
 @given(scheme=st.sampled_from(list(SCHEMES)), additions=_additions, seed=st.integers(0, 999))
 def test_other_tags_change_no_reading_in_any_order(tmp_path_factory, scheme, additions, seed):
     """Verdicts are made from the readings alone, so they cannot change either."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from hybridcli.archive.values.ticks import SECOND
+from hybridcli.archive.values.ticks import DAY, HOUR, SECOND
 from hybridcli.arrays import Floats, Ints
 
 FLAT, COUNTER, VARIED, SAWTOOTH = "flat", "counter", "varied", "sawtooth"
@@ -17,8 +17,10 @@ _ENOUGH = 3000
 """Readings after which a tag that varies has shown all that it will."""
 _ALIKE = 2.5
 """Filters of one plant reach levels within this factor. Two units or quantities seldom do."""
+_EQUAL = 0.01
+"""Two exports of one reading differ by less than this share of the range."""
 _KEPT = 8
-"""Of a tag's falls, and of the tables that it was seen in."""
+"""Of a tag's falls, of its days at each end, and of the tables that it was seen in."""
 
 
 @dataclass
@@ -43,6 +45,8 @@ class Behaviour:
     median: float = 0.0
     high: float = 0.0
     falls: list[int] = field(default_factory=list)
+    noons: list[list[float]] = field(default_factory=list)
+    """For its first and last days, the day and the reading at noon."""
 
     @property
     def settled(self) -> bool:
@@ -59,6 +63,13 @@ class Behaviour:
             if self.readings:
                 first, last = min(first, self.first), max(last, self.last)
             self.first, self.last, self.readings = first, last, self.readings + len(clock)
+
+    def note_noons(self, clock: Ints, values: Floats) -> None:
+        rows = np.flatnonzero(clock % DAY // HOUR == 12)
+        rows = rows[np.argsort(-clock[rows])]  # So that the earliest of each day is the one kept.
+        new = zip((clock[rows] // DAY).tolist(), values[rows].tolist(), strict=True)
+        days = sorted((dict(map(tuple, self.noons)) | dict(new)).items())
+        self.noons = [list(day) for day in days[:_KEPT] + days[_KEPT:][-_KEPT:]]
 
     def judge(self, clock: Ints, values: Floats, toothed: bool) -> None:
         """Takes in one table's good readings. ``toothed`` says whether it may be a sawtooth."""
@@ -79,10 +90,19 @@ class Behaviour:
         shorter = min(self.last - self.first, other.last - other.first)
         return bool(self.readings and other.readings) and shared >= shorter / 2
 
-    def is_excerpt_of(self, other: "Behaviour") -> bool:
+    def continues(self, other: "Behaviour") -> bool:
+        """Whether it may be more of the other's readings: equal ones, a few, or of other days."""
+        theirs = dict(map(tuple, other.noons))
+        apart = [abs(value - theirs[day]) for day, value in self.noons if day in theirs]
+        inside = [other.first <= (day + 0.5) * DAY <= other.last for day, _ in self.noons]
+        agrees = bool(apart) and np.median(apart) <= _EQUAL * other.high
+        return bool(agrees or sum(inside) < len(inside) / 2 or self._is_excerpt_of(other))
+
+    def _is_excerpt_of(self, other: "Behaviour") -> bool:
         """Whether it is too short to show the other's cycles, as a file of corrections is."""
         cycle = np.median(np.diff(other.falls)) if other.falls[1:] else np.inf
-        return bool(self.last - self.first < min(1.5 * cycle, (other.last - other.first) / 2))
+        logged = min(self.last - self.first, self.readings * self.spacing * SECOND)
+        return bool(logged < min(1.5 * cycle, (other.last - other.first) / 2))
 
     def reaches_beyond(self, first: int, last: int) -> bool:
         """Whether most of its span lies outside this one."""

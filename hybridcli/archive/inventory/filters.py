@@ -1,7 +1,7 @@
 """Which tags are headloss, and which of those are one filter's."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import combinations
 from typing import Any
 
@@ -28,7 +28,8 @@ def named_as_headloss(entries: Sequence[Entry]) -> list[Entry]:
     hinted = [entry for entry in entries if entry.evidence == HINT and entry.quantity != "other"]
     for members in _families(hinted):
         toothed = sum(entry.behaviour.shape == SAWTOOTH for entry in members) > len(members) / 2
-        named += members if toothed and not any(_logged_with(members, sound + bare)) else []
+        beside = (entry.behaviour.overlaps(members[0].behaviour) for entry in sound + bare)
+        named += members if toothed and not any(beside) else []
     better = sound or any(entry.behaviour.shape == SAWTOOTH for entry in bare)
     for members in _families(bare):
         shapes = {entry.behaviour.shape for entry in members}
@@ -36,7 +37,7 @@ def named_as_headloss(entries: Sequence[Entry]) -> list[Entry]:
             SAWTOOTH in shapes
             or not better
             or shapes == {""}
-            or not any(_logged_with(members, sound + bare))
+            or not _is_another_series(members, sound + bare)
         ):
             named += members
     lesser = [entry for entry in named if not entry.is_reading and entry.evidence != USER]
@@ -171,11 +172,11 @@ def _told_apart(filters: list[Filter]) -> list[Filter]:
     return filters
 
 
-def _logged_with(members: Sequence[Entry], others: Sequence[Entry]) -> Iterator[bool]:
-    """A short file that only continues the others cannot show a sawtooth, and need not."""
+def _is_another_series(members: Sequence[Entry], others: Sequence[Entry]) -> bool:
+    """A file that only continues the others may not show a sawtooth, and need not."""
     own = members[0].behaviour
-    spans = (entry.behaviour for entry in others if entry not in members)
-    return (own.overlaps(span) and not own.is_excerpt_of(span) for span in spans)
+    beside = [e.behaviour for e in others if e not in members and own.overlaps(e.behaviour)]
+    return bool(beside) and not any(map(own.continues, beside))
 
 
 def _families(entries: Sequence[Entry]) -> list[list[Entry]]:

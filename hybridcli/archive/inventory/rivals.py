@@ -86,7 +86,7 @@ def _in_one_table(entry: Entry, other: Entry, namesake: bool) -> Standing:
     if (entry.grade, entry.evidence) != (other.grade, other.evidence):
         return Standing.WORSE
     # The rows of a long table say whose they are, as do columns called "Bed 1" and "Unit 1".
-    by_rows = entry.tag.text == other.tag.text
+    by_rows = entry.tag.text == other.tag.text and entry.behaviour.shares_table(other.behaviour)
     if entry.evidence == USER or (not namesake and (by_rows or entry.evidence == BARE)):
         return Standing.APART
     decided = rank(entry) > rank(other) or entry.behaviour.shape == FLAT
@@ -96,7 +96,7 @@ def _in_one_table(entry: Entry, other: Entry, namesake: bool) -> Standing:
 def _in_two_tables(entry: Entry, other: Entry) -> Standing:
     ours, theirs = entry.behaviour, other.behaviour
     alike = identity(entry.tag.text) == identity(other.tag.text) and entry.grade == other.grade
-    if alike and (ours.is_excerpt_of(theirs) or theirs.is_excerpt_of(ours)):
+    if alike and ours.continues(theirs):
         return Standing.SAME
     if rank(entry) > rank(other):
         more = ours.reaches_beyond(theirs.first, theirs.last) and ours.is_like(theirs)

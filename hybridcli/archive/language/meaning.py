@@ -97,7 +97,8 @@ def _split_unit(text: str) -> tuple[str, str]:
         whole = text[start - 1 : start] in MARKS or len(text) - start > 2 or unit == "%"
         # "Filter M" is a filter, "FT" may be a flow transmitter, and "pressure in" has an "out".
         doubtful = text[start:] in ("M", "H", "V", "FT") or (
-            text[start:].lower() == "in" and phrases(text, words.PRESSURE | {"p", "flow"})
+            text[start:].lower() in ("in", "meter")
+            and phrases(text, words.PRESSURE | {"p", "flow", "turbidity"})
         )
         if unit and start and whole and not (doubtful and not phrases(text, words.HEADLOSS)):
             return text[:start].rstrip(MARKS), unit

@@ -88,9 +88,9 @@ ROLES = {
     "stand-in": _words("inf influent inlet feed zulauf entree entrada flux rawwater"),
     "summary": _words("min max minimum maximum maxima minima peak summary"),
     "derived": _words("""
-        normalised normalized norm normiert compensated comp tc specific predicted forecast estimated
-        model rate roc slope rise gain accumulation change deviation previous prev last
-        yesterday anstieg
+        normalised normalized norm normiert compensated comp tc specific predicted forecast
+        estimated model rate roc slope rise gain accumulation change deviation previous prev
+        last yesterday anstieg
     """),
     "equipment": _words("screen screens uv mixer orifice venturi compressor motor chiller hvac"),
     "alarm": _words("hi high lo low warning warn trip switch event events journal"),

@@ -35,6 +35,8 @@ class Track:
     def add(self, clock: Ints, values: Floats) -> None:
         """Takes in some good readings."""
         self.behaviour.extend(clock)
+        if self.tallied:
+            self.behaviour.note_noons(clock, values)
         if self.room > 0 and not self.behaviour.settled:
             self.sample.append((clock[: self.room].copy(), values[: self.room].copy()))
             self.room -= len(clock)
