@@ -4,14 +4,16 @@ import json
 
 import pyarrow as pa
 import pyarrow.parquet as pq
+import pytest
 
-from tests.archive.helpers import Result, Runs
+from tests.archive.helpers import Result, Runs, write
 
 NOON = 1747051200_000000  # 2025-05-12 12:00, in microseconds
 STEP = 300_000000
 
 
-def test_format_1(tmp_path):
+@pytest.fixture
+def runs(tmp_path):
     (tmp_path / "exports").mkdir()
     (tmp_path / "store").mkdir()
     rows = {
@@ -35,7 +37,20 @@ def test_format_1(tmp_path):
         "next_part": 1,
         "merges": {},
     }
-    result = Result(runs.open(tmp_path / "exports"))
-    assert (result.archive.unit, result.archive.dayfirst) == ("ft", True)
-    assert result["F1"]["headloss"].tolist() == [1.5, 1.6]
-    assert str(result["F1"]["clock"][1]) == "2025-05-12 12:05:00"
+    return runs
+
+
+def test_format_1(runs, tmp_path):
+    for _ in range(2):  # As it was stored, and as it is stored now.
+        result = Result(runs.open(tmp_path / "exports"))
+        assert (result.archive.unit, result.archive.dayfirst) == ("ft", True)
+        assert result["F1"]["headloss"].tolist() == [1.5, 1.6]
+        assert str(result["F1"]["clock"][1]) == "2025-05-12 12:05:00"
+
+
+def test_its_readings_take_the_offset_that_a_header_now_gives(runs, tmp_path):
+    runs.open(tmp_path / "exports")
+    rows = "".join(f"2025-09-12 12:{minute}0,1.{minute}\n" for minute in range(6))
+    write(tmp_path / "exports" / "new.csv", f'"Date Time, GMT-06:00",F1 headloss (ft)\n{rows}')
+    readings = runs.open(tmp_path / "exports").readings("F1")
+    assert (readings["time"] - readings["clock"]).dt.seconds.tolist() == [6 * 3600] * 8

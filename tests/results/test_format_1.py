@@ -4,12 +4,14 @@ Its plant is simulated. The first of its two exports has been rotated out. repor
 out, since nothing reads it back.
 """
 
+import json
 import shutil
 from pathlib import Path
 
 import pytest
 
-from tests.command import OUT, headloss, summary, table
+from tests.command import OUT, headloss, summary, table, tables_of
+from tests.results.test_safety import before_each_write
 
 STORED = Path(__file__).with_name("format-1")
 
@@ -39,3 +41,18 @@ def test_it_is_scored_and_plotted_without_its_archive():
     assert scores["auto"]["tp"] == len(table("anomalies.csv", "."))
     headloss("show", table("cycles.csv")["cycle_id"][0])
     assert "readings kept" in headloss("detect", "--method", "elbow").stdout
+
+
+def test_a_kill_at_any_step_of_the_migration_loses_nothing(monkeypatch):
+    killed, run = [], ("separate", "--quiet", "--jobs", 1)
+    with monkeypatch.context() as patch:
+        before_each_write(patch, lambda: killed.append(shutil.copytree(OUT, f"at-{len(killed)}")))
+        headloss(*run)
+    formats = [
+        json.loads(Path(out, "headloss-results.json").read_text())["format"] for out in killed
+    ]
+    assert set(formats) == {1, 2}
+    for out in killed:
+        headloss(*run, "-o", out)
+        assert tables_of(out) == tables_of()
+    assert not summary("run", "-o", killed[formats.index(2)])["new_flags"]

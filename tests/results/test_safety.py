@@ -99,6 +99,41 @@ def test_a_file_that_a_spreadsheet_holds_is_named_before_anything_changes(grown,
     assert everything_in() == before
 
 
+def test_a_file_that_another_account_left_is_replaced_or_named_as_theirs(grown, monkeypatch):
+    really_open = Path.open
+
+    def read_only(path, mode="r", *args, **kwargs):
+        if "+" in mode:
+            raise PermissionError(errno.EACCES, "Permission denied", str(path))
+        return really_open(path, mode, *args, **kwargs)
+
+    if not hasattr(os, "geteuid"):
+        pytest.skip("Windows gives files no owner that Python can see")
+    stranger, before = os.geteuid() + 1, everything_in()
+    monkeypatch.setattr(os, "geteuid", lambda: stranger)
+    monkeypatch.setattr(Path, "open", read_only)
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "access", lambda path, _: Path(path).name != "auto")
+        message = headloss(*NIGHTLY, status=1).stderr
+    assert "belongs to another account" in message
+    assert "spreadsheet" not in message
+    assert everything_in() == before
+    headloss(*NIGHTLY, status=3)
+
+
+@pytest.mark.parametrize("more", [(), ("--rebuild",)])
+def test_an_edited_file_is_kept_aside_with_a_note(small_plant, more):
+    headloss("separate", "year.csv", "--quiet")
+    ours = (OUT / "cycles.csv").read_bytes()
+    theirs = ours.replace(b"complete", b"doubtful", 1)  # The same size.
+    (OUT / "cycles.csv").write_bytes(theirs)
+    said = headloss("separate", "year.csv", "--quiet", *more).output
+    (kept,) = (OUT / "edited").iterdir()
+    assert (kept.read_bytes(), (OUT / "cycles.csv").read_bytes()) == (theirs, ours)
+    assert kept.name in said
+    assert not headloss("separate", "year.csv", "--quiet").output
+
+
 def test_files_of_the_users_are_never_removed(grown):
     theirs = [OUT / "notes.txt", OUT / "auto/mine.csv", OUT / "store/r-copy.parquet"]
     for path in theirs:

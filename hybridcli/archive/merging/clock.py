@@ -13,8 +13,6 @@ from hybridcli.archive.values.ticks import DAY, HOUR, MINUTE, NONE, SECOND, show
 from hybridcli.arrays import Ints
 from hybridcli.errors import HeadlossError
 
-MIXED = "some times have an offset from UTC and others none. Give --timezone."
-
 _EPOCH = date(1970, 1, 1)
 # (month, first possible day, hours at which the skipped or repeated hour begins), on a Sunday
 _FORWARD = ((3, 8, (2,)), (3, 25, (1, 2, 3)), (4, 1, (2,)), (9, 24, (2,)), (10, 1, (2,)))
@@ -52,7 +50,7 @@ def learn_clock(rows: Rows, zone: str | None) -> Clock:
     if not len(naive):
         return Clock(0, [], None)
     if len(naive) < len(rows.clock):
-        raise HeadlossError(MIXED)
+        raise HeadlossError("some times have an offset from UTC and others none. Give --timezone.")
     if (np.diff(rows.clock) > 0).all():
         return Clock(0, _skipped_hours(rows.clock), None)
     return Clock(0, sorted(_skipped_hours(np.unique(rows.clock)) + _repeated_hours(rows)), None)
@@ -90,6 +88,15 @@ def plant_clock(rows: Rows, zone: str | None) -> Ints:
     if zone and (rows.offset != NONE).any():
         return true_times(rows, learn_clock(rows, zone))[1]
     return rows.clock
+
+
+def with_first_offset(rows: Rows) -> Rows:
+    """Rows that have no offset take that of the earliest row that has one."""
+    stated = np.flatnonzero(rows.offset != NONE)
+    if len(stated) in (0, len(rows.offset)):
+        return rows
+    first = rows.offset[stated[rows.clock[stated].argmin()]]
+    return rows._replace(offset=np.where(rows.offset == NONE, first, rows.offset))
 
 
 def unskipped_hours(clock: Ints) -> list[int]:

@@ -15,6 +15,7 @@ from hybridcli.archive.merging.clock import (
     learn_clock,
     plant_clock,
     shared_changes,
+    with_first_offset,
 )
 from hybridcli.archive.merging.merge import Merged, Origin, at_readings, merge
 from hybridcli.archive.merging.rows import FOREVER, Rows
@@ -141,10 +142,16 @@ class Catalogue:
     def _rules(self, name: str) -> list[Forgotten]:
         return [rule for rule in self._forgotten if identity(rule.filter) in ("", identity(name))]
 
+    def _rows(self, holding: Holding, low: int, check: bool = False) -> tuple[Rows, list[Origin]]:
+        rows, origins = holding.load(self.units[holding.quantity], low, check=check)
+        if not self._zone and any(not stored.tag for stored, _ in holding.channels):
+            rows = with_first_offset(rows)  # Format 1 took no notice of an offset in a header.
+        return rows, origins
+
     def _load(
         self, name: str, holding: Holding, low: int, check: bool = False
     ) -> tuple[Rows, list[Origin]]:
-        rows, origins = holding.load(self.units[holding.quantity], low, check=check)
+        rows, origins = self._rows(holding, low, check)
         for rule in self._rules(name):
             clock = plant_clock(rows, self._zone)
             rows = rows.where((clock < rule.start) | (clock > rule.end))
@@ -161,7 +168,7 @@ class Catalogue:
     def _at(
         self, headloss: Merged, name: str, holding: Holding, low: int, clock: Clock | None = None
     ) -> Floats:
-        rows, origins = holding.load(self.units[holding.quantity], low)
+        rows, origins = self._rows(holding, low)
         clock = self._clock(name, rows) if self._zone or not clock else clock
         return at_readings(merge(rows, clock, origins, held=True), headloss, holding.spans())
 
@@ -194,7 +201,8 @@ class Catalogue:
         changes = np.array([] if self._zone else self._changes[name], np.int64).reshape(-1, 2)
         histories = [*self._histories[name].values(), (changes[:, 0], changes)]
         columns = [q for q in QUANTITIES if (held := self._holding(name, q)) and held.has_numbers]
-        return Marker(histories, [self._treatment(name), found.credible, found.reversed, columns])
+        decided = found.credible, found.reversed, found.total("stated") > 0, columns
+        return Marker(histories, [self._treatment(name), decided])
 
     def _examine(self, name: str, found: Findings) -> Findings:
         histories = [h for q, h in self._histories[name].items() if q in ("headloss", *_OTHER_SIDE)]

@@ -8,14 +8,13 @@ from typing import Any
 import numpy as np
 
 from hybridcli.archive.merging import scale
-from hybridcli.archive.merging.clock import MIXED, Clock, learn_clock, unskipped_hours
+from hybridcli.archive.merging.clock import Clock, learn_clock, unskipped_hours
 from hybridcli.archive.merging.merge import Merged, Origin
 from hybridcli.archive.merging.rows import FOREVER, Rows
 from hybridcli.archive.merging.strays import Stretch, credible, joined, stretches_of
 from hybridcli.archive.merging.zeros import stray_zeros
 from hybridcli.archive.storage.marks import Mark
 from hybridcli.archive.values.ticks import DAY, NONE
-from hybridcli.errors import HeadlossError
 
 PERIOD = 28 * DAY
 """Tallies are kept for periods this long, so that a night redoes only the last."""
@@ -103,7 +102,8 @@ def examine(
         rescalings=renewed(old.rescalings, scale.rescalings(merged.clock, merged.values)),
     )
     if not zone and 0 < findings.total("stated") < len(findings.periods):
-        raise HeadlossError(MIXED)
+        # Times with and without an offset can be reconciled, or refused, only as a whole.
+        return examine(Findings(), NONE, load, merge, zone, now)
     return findings
 
 
