@@ -103,7 +103,8 @@ def _forget(job: Job, values: o.Values) -> tuple[list[str], int]:
         period = {name: _ticks(moment) for name, moment in given.items() if moment}
         done = forgetting.readings(values["names"], **period)
     archive = forgetting.archive()
-    update_cycles(job, archive, request, basis="")  # The next run looks at the files again.
+    state["separation"]["archive"] = archive.state
+    update_cycles(job, request, "", from_files=False)  # With no basis, the next run reads files.
     for kept in list(state["detections"].values()):
         stages.detect(job, DetectSettings(**kept["settings"]))
     for method in list(state["reports"]):
