@@ -14,6 +14,7 @@ from pandas.api.extensions import ExtensionArray
 from hybridcli.arrays import Floats, Ints, Mask
 from hybridcli.health.blocks import too_coarse
 from hybridcli.health.groups import micros
+from hybridcli.health.measure import CLIMB
 
 _CAUSES = ["", "other", "time", "headloss", "turbidity"]
 _OTHER, _TIME, _HEADLOSS, _TURBIDITY = range(1, 5)
@@ -22,8 +23,9 @@ _TOGETHER = 150  # cycles
 _FEWEST = 3
 # Cycles on one timer differ by this share of their length, and by a reading at each end.
 _TIMER_SLACK = 0.015
-# The last reading before a backwash can fall this far short of the level that started it.
-_LEVEL_SLACK = 0.03
+# The last reading before a backwash can fall short of the level that started it, by this share of
+# the cycle's climb.
+_LEVEL_SLACK = 0.04
 # By chance alone, up to about a fifth of cycles end on first reaching some one level.
 _LEAST_SHARE = 0.3
 # A level is part of the pile if this share as many end on it as on the commonest.
@@ -38,6 +40,7 @@ class _Ends(NamedTuple):
     slack: Floats
     highest_before: Floats
     highest_at_end: Floats
+    margin: Floats
 
     def take(self, rows: Ints | Mask) -> "_Ends":
         return _Ends(*(column[rows] for column in self))
@@ -50,9 +53,10 @@ def ended_by(cycles: pd.DataFrame, goal: float) -> ExtensionArray:
         for name in ("service_hours", "hours", "highest_before", "highest_at_end")
     )
     slack = _TIMER_SLACK * served + 2 * hours / cycles["readings"].to_numpy()
-    ends = _Ends(served, hours, slack, before, at_end)
+    margin = _LEVEL_SLACK * np.abs(at_end - cycles[CLIMB[0]].to_numpy())
+    ends = _Ends(served, hours, slack, before, at_end, margin)
     seen = ~cycles["status"].isin(["partial", "running"]) & ~too_coarse(cycles)
-    whole = np.flatnonzero(seen & np.isfinite(before))
+    whole = np.flatnonzero(seen & np.isfinite(before + margin))
     whole = whole[np.argsort(micros(cycles["end"])[whole], kind="stable")]
 
     causes = np.zeros(len(cycles), np.int64)
@@ -85,7 +89,7 @@ def _explained(ends: _Ends) -> tuple[Mask, Mask]:
     timed = max((_on_timer(h, ends.slack) for h in (ends.service_hours, ends.hours)), key=np.sum)
     level, reached = _first_reached(ends)
     # In steady water, cycles that all end at one headloss also last about as long as each other.
-    short_of_it = level[timed] < (1 - 2 * _LEVEL_SLACK) * level[reached.argmax()]
+    short_of_it = (level + 2 * ends.margin)[timed] < level[reached.argmax()]
     if timed.sum() < reached.max() and short_of_it.sum() < _FEWEST:
         timed[:] = False
     if timed.any():
@@ -94,10 +98,22 @@ def _explained(ends: _Ends) -> tuple[Mask, Mask]:
         return timed, np.zeros_like(timed)
     # A surge of flow carries many cycles well past the limit, so it is the pile's lower edge.
     limit = level[reached >= _PILE * reached.max()].min()
-    return timed, ends.highest_at_end >= limit - _LEVEL_SLACK * abs(limit)
+    return timed, ends.highest_at_end + ends.margin >= limit
 
 
 def _on_timer(hours: Floats, slack: Floats) -> Mask:
+    """The cycles in a pile of equal lengths, or in another from before or after its time."""
+    if len(hours) < _FEWEST:
+        return np.zeros(len(hours), bool)
+    timed = _pile(hours, slack)
+    if len(rows := np.flatnonzero(timed)):
+        # The first or the last of them may be that long by chance.
+        for other_time in (slice(rows[1]), slice(rows[-2] + 1, None)):
+            timed[other_time] |= _on_timer(hours[other_time], slack[other_time])
+    return timed
+
+
+def _pile(hours: Floats, slack: Floats) -> Mask:
     ordered = np.sort(hours)
     up_to = np.searchsorted(ordered, hours + slack, "right")
     alike = up_to - np.searchsorted(ordered, hours)
@@ -112,8 +128,7 @@ def _on_timer(hours: Floats, slack: Floats) -> Mask:
 
 def _first_reached(ends: _Ends) -> tuple[Floats, Ints]:
     """Each cycle's last height, and how many cycles ended on first reaching that."""
-    margin = _LEVEL_SLACK / 2 * np.abs(ends.highest_at_end)
-    high = ends.highest_at_end + margin
-    low = np.minimum(ends.highest_before - margin, high)
+    high = ends.highest_at_end + ends.margin / 2
+    low = np.minimum(ends.highest_before - ends.margin / 2, high)
     reached = np.searchsorted(np.sort(low), high) - np.searchsorted(np.sort(high), high)
     return ends.highest_at_end, reached

@@ -13,7 +13,7 @@ _TURBID = "Check the filter's meter against a sample, then the bed and the coagu
 CHECKS = {
     "poor_wash": "Check that backwash's rate, length and air scour, and watch the next one.",
     "rising": "Look for mudballs, scale or growth, and check how well the backwash cleans.",
-    "falling": "Unless it was cleaned or rebuilt, measure the media's depth and look for channels.",
+    "falling": "Unless it was cleaned or rebuilt, look for lost media, a channel or a leak.",
     "turbidity": _TURBID,
     "high_turbidity": f"{_TURBID} This may have to be reported.",
 }
@@ -31,11 +31,7 @@ def condition(trend: Trend | None) -> str:
     what = "clean-bed headloss" if levels.measure == "clean_bed" else "headloss while filtering"
     if trend.since is not None:
         moved = f"{'risen' if trend.change > 0 else 'fallen'} {abs(trend.change):.0%}"
-        text = f"Its {what} has {moved} since about {stamp(trend.since, 'D')}"
-        if len(trend.steps):
-            step = np.abs(trend.step_sizes).argmax()
-            size, day = np.expm1(trend.step_sizes[step]), stamp(levels.time[trend.steps[step]], "D")
-            text += f", with a step of {size:+.0%} on {day}"
+        text = f"Its {what} has {moved} {_when(trend, trend.since)}"
         unsure = not (levels.flow_known or trend.compared)
         return text + (", unless its flow has changed." if unsure else ".")
     if abs(trend.put_down_to_season) >= 0.05:
@@ -48,6 +44,17 @@ def condition(trend: Trend | None) -> str:
             f"Its {what} shows no clear change, but a scatter of {trend.scatter:.0%} may hide one."
         )
     return f"Its {what} shows no clear change."
+
+
+def _when(trend: Trend, since: int) -> str:
+    text = f"since about {stamp(since, 'D')}"
+    if not len(trend.steps):
+        return text
+    step = (trend.step_sizes * np.sign(trend.change)).argmax()
+    size, day = np.expm1(trend.step_sizes[step]), stamp(trend.levels.time[trend.steps[step]], "D")
+    if 0.75 < size / trend.change < 1.25:
+        return f"in a step on {day}"
+    return f"{text}, with a step of {size:+.0%} on {day}"
 
 
 def missing(cycles: pd.DataFrame, trends: Collection[Trend], has_turbidity: bool) -> list[str]:

@@ -125,6 +125,10 @@ def test_steady_water_makes_no_timer_and_washes_by_hand_make_no_rule():
     assert set(ended(24 * scattered(100, by=0.3), scattered(100, 1, 0.4))) == {"other"}
 
 
+def test_a_timer_may_be_changed():
+    assert set(ended(np.repeat([36, 24], [15, 45]), scattered(60, by=0.2))) == {"time"}
+
+
 def test_each_filter_may_have_its_own_timer():
     rises = scattered(30, by=0.4)
     found = figures(*(made_filter(1, h, rise=rises, name=f"F{h}") for h in (20, 30, 40)))
