@@ -127,9 +127,10 @@ def extremes(values: Floats, most: int) -> NDArray[np.intp]:
     if len(values) <= most:
         return np.arange(len(values))
     width = math.ceil(len(values) / (most // 2 - 1))
-    stretches = np.append(values, [values[-1]] * (-len(values) % width)).reshape(-1, width)
-    missing = np.isnan(stretches)
-    lows = np.where(missing, np.inf, stretches).argmin(axis=1)
-    highs = np.where(missing, -np.inf, stretches).argmax(axis=1)
-    offsets = np.arange(len(stretches)) * width
-    return np.unique(np.concatenate([[0, len(values) - 1], offsets + lows, offsets + highs]))
+    starts = np.arange(0, len(values), width)
+    stretches = values.take(np.arange(len(starts) * width), mode="clip").reshape(-1, width)
+    kept = np.zeros(len(values), bool)
+    kept[0] = kept[-1] = True
+    kept[starts + np.fmin(stretches, np.inf).argmin(axis=1)] = True  # fmin passes over a NaN.
+    kept[starts + np.fmax(stretches, -np.inf).argmax(axis=1)] = True
+    return np.flatnonzero(kept)

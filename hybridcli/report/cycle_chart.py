@@ -8,6 +8,7 @@ from hybridcli.report.picture import MEANINGS, Panel, Picture
 from hybridcli.report.svg import MOST_POINTS, Frame, legend, panel, percent, stretched
 
 _TICKS = {"main": 5, "close": 3, "context": 2}
+_POINTS = {"trend": 60, "fit": 240, "context": 200}
 _THUMBNAIL_POINTS = 120
 
 
@@ -48,7 +49,7 @@ def _curves(frame: Frame, picture: Picture, drawn: Panel) -> dict[str, str]:
         if style == "readings" and len(x) <= MOST_POINTS:
             paths["dots"] = frame.dots(x, y)
         else:
-            most = MOST_POINTS // 4 if style == "trend" else MOST_POINTS
+            most = _POINTS.get(style, MOST_POINTS)
             paths[style] = frame.line(x, y, picture.stretches, most)
     return paths
 

@@ -18,21 +18,18 @@ Content = str | None | Iterable["Content"]
 
 def join(*children: Content) -> Html:
     """Text, markup and nested lists of them, one after the other. ``None`` is left out."""
-    return Html("".join([_piece(child) for child in children]))
+    return Html("".join(map(_piece, children)))
 
 
 def tag(element: str, /, *children: Content, **attributes: object) -> Html:
     """An element. ``class_`` becomes ``class`` and ``aria_label`` becomes ``aria-label``."""
-    opening = element + "".join(
-        [
-            f' {key.rstrip("_").replace("_", "-")}="{escape(str(value))}"'
-            for key, value in attributes.items()
-            if value is not None
-        ]
-    )
+    opening = element
+    for key, value in attributes.items():
+        if value is not None:
+            opening += f' {key.rstrip("_").replace("_", "-")}="{escape(str(value))}"'
     if element in _VOID:
         return Html(f"<{opening}>")
-    return Html(f"<{opening}>{join(*children)}</{element}>")
+    return Html(f"<{opening}>{''.join(map(_piece, children))}</{element}>")
 
 
 def name(text: str) -> Html:
@@ -75,4 +72,4 @@ def _piece(child: Content) -> str:
     if isinstance(child, str):
         clipped = child if len(child) <= _LONGEST_TEXT else child[:_LONGEST_TEXT] + "…"
         return escape(clipped, quote=False)
-    return "" if child is None else join(*child)
+    return "" if child is None else "".join(map(_piece, child))

@@ -6,6 +6,9 @@ one drawing serves a desktop, a phone and paper with its lettering and line widt
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
+from html import escape
+from itertools import pairwise
 
 import numpy as np
 
@@ -33,7 +36,7 @@ class Frame:
 
     def down(self, y: Floats) -> Ints:
         share = (self.top - y) / (self.top - self.bottom)
-        return np.rint(GRID * share.clip(0, 1)).astype(np.int64)
+        return np.rint(GRID * np.minimum(np.maximum(share, 0), 1)).astype(np.int64)
 
     def share(self, x: float) -> float:
         return (x - self.left) / (self.right - self.left or 1.0)
@@ -42,12 +45,12 @@ class Frame:
         self, x: Floats, y: Floats, stretches: Ints | None = None, most: int = MOST_POINTS
     ) -> str:
         """A path through the points, lifted at a NaN and wherever ``stretches`` changes."""
-        known = np.isfinite(y)
-        breaks = np.cumsum(~known) + (0 if stretches is None else stretches)
-        kept = extremes(y, most)
-        kept = kept[known[kept]]
-        lifted = np.append(True, np.diff(breaks[kept]) != 0)[: len(kept)]
-        pens = "".join(["m%d %dh0" if lift else "l%d %d" for lift in lifted.tolist()])
+        known, kept = np.isfinite(y), extremes(y, most)
+        if not (kept := kept[known[kept]]).size:
+            return ""
+        breaks = ((~known).cumsum() + (0 if stretches is None else stretches))[kept]
+        lifts = [0, *(np.flatnonzero(breaks[1:] != breaks[:-1]) + 1).tolist(), len(kept)]
+        pens = "".join(["m%d %dh0" + "l%d %d" * (b - a - 1) for a, b in pairwise(lifts)])
         return pens % self._moves(x[kept], y[kept])
 
     def dots(self, x: Floats, y: Floats) -> str:
@@ -75,24 +78,28 @@ class Frame:
         return "".join(f"M{left} 0H{right}V{GRID}H{left}z" for left, right in edges if right > left)
 
     def x_labels(self, ticks: Ticks) -> Html:
-        labels = [tag("text", label, x=percent(self.share(at)), y=13) for at, label in ticks]
-        return tag("svg", labels, class_="x-axis", aria_hidden="true")
+        labels = [_text(percent(self.share(at)), "13", label) for at, label in ticks]
+        return panel("x-axis", Html("".join(labels)))
 
     def y_axis(self, ticks: Ticks) -> Html:
         """Labels in the margin to the left, and a faint rule for each."""
-        shares = [(self.top - at) / (self.top - self.bottom) for at, _ in ticks]
-        rules = "".join(f"M0 {round(GRID * share)}H{GRID}" for share in shares)
-        labels = [
-            tag("text", label, x=-6, y=percent(share))
-            for share, (_, label) in zip(shares, ticks, strict=True)
-        ]
-        return join(stretched(rule=rules), tag("g", labels, class_="y-axis"))
+        shares = {(self.top - at) / (self.top - self.bottom): label for at, label in ticks}
+        rules = "".join([f"M0 {round(GRID * share)}H{GRID}" for share in shares])
+        labels = "".join([_text("-6", percent(share), label) for share, label in shares.items()])
+        return Html(f'{stretched(rule=rules)}<g class="y-axis">{labels}</g>')
 
     def _moves(self, x: Floats, y: Floats) -> tuple[int, ...]:
         """Each point from the one before, which takes half the bytes of the point itself."""
-        points = np.array([self.across(x), self.down(y)]).T
-        points[1:] -= points[:-1].copy()
-        return tuple(points.ravel().tolist())
+        points = np.zeros((len(x) + 1, 2), np.int64)
+        points[1:, 0], points[1:, 1] = self.across(x), self.down(y)
+        return tuple((points[1:] - points[:-1]).ravel().tolist())
+
+
+# A page has thousands of the elements below, so they are written out rather than built by `tag`.
+
+
+def _text(x: str, y: str, label: str) -> str:
+    return f'<text x="{x}" y="{y}">{escape(label)}</text>'
 
 
 def percent(share: float) -> str:
@@ -101,13 +108,13 @@ def percent(share: float) -> str:
 
 def stretched(**paths: str) -> Html:
     """Paths on the grid, by class, the last on top."""
-    drawn = [Html(f'<path class="{style}" d="{d}"/>') for style, d in paths.items() if d]
-    return tag("svg", drawn, viewBox=f"0 0 {GRID} {GRID}", preserveAspectRatio="none")
+    drawn = "".join([f'<path class="{style}" d="{d}"/>' for style, d in paths.items() if d])
+    return Html(f'<svg viewBox="0 0 {GRID} {GRID}" preserveAspectRatio="none">{drawn}</svg>')
 
 
 def panel(style: str, *children: Content) -> Html:
     """A drawing whose meaning is also given in words beside it."""
-    return tag("svg", *children, class_=style, aria_hidden="true")
+    return Html(f'<svg class="{style}" aria-hidden="true">{join(*children)}</svg>')
 
 
 def legend(**entries: str) -> Html:
@@ -116,6 +123,7 @@ def legend(**entries: str) -> Html:
     return tag("ul", items, class_="legend")
 
 
+@cache
 def swatch(style: str) -> Html:
     path = tag("path", class_=style, d=_SAMPLES.get(style, "M-11 0H11"))
     return tag("svg", path, class_="swatch", viewBox="-12 -7 24 14", aria_hidden="true")
