@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Any
 
 from hybridcli.report import words
-from hybridcli.report.concerns import AILMENTS, urgency
+from hybridcli.report.concerns import AILMENTS, DOUBTS, urgency
 from hybridcli.report.markup import Content, name, names
 from hybridcli.report.ranking import WORST_INCIDENTS
 from hybridcli.report.view import View
@@ -64,7 +64,8 @@ def this_week(view: View) -> list[Item]:
             flagged[cause.cycle_id] = replace(cause, kind=item.kind, text=text, check=check)
         else:
             ailments.append(item)
-    return sorted([*ailments, *flagged.values()], key=lambda item: urgency(item.kind))
+    items = [*ailments, *_unwatched(view), *flagged.values()]
+    return sorted(items, key=lambda item: urgency(item.kind))
 
 
 def earlier(view: View) -> list[Item]:
@@ -72,6 +73,30 @@ def earlier(view: View) -> list[Item]:
     before = view.data.ranking.events["time"] <= view.period.end - WEEK
     worst = view.data.ranking.incidents(WORST_INCIDENTS, before & view.trusted)
     return [replace(_incident(view, event), check="") for event in worst]
+
+
+def _unwatched(view: View) -> list[Item]:
+    """A filter with a warning and no cycle this week: its silence is no good news."""
+    cycles = view.data.cycles
+    watched = set(cycles["filter"][cycles["end"] > view.period.end - WEEK])
+    warned = {
+        note.filter: note.text
+        for note in reversed(view.data.notes)
+        if note.warning and note.filter and note.topic not in DOUBTS
+    }
+    return [
+        Item(
+            "instrument",
+            each,
+            "",
+            (name(each), " could not be checked"),
+            warned[each],
+            "",
+            "quality",
+        )
+        for each in view.filters
+        if each in warned and each not in watched
+    ]
 
 
 def _repeated(item: Item, times: int) -> Item:

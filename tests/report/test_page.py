@@ -244,7 +244,14 @@ def test_a_dead_filter_keeps_its_place_and_a_note_is_given_once(data):
     page = Page(replace(data, notes=notes))
     assert re.search("F1.*F2.*F3No cycles foundF10", page.text["timeline"])
     assert "1 warning" in page.text["summary"]
+    assert page.agenda() == {"F3 could not be checked": "quality"}
     assert page.text["quality"].count("Teeth.") == 1
+
+
+def test_a_quiet_week_does_not_hide_a_warning(data):
+    page = Page(replace(data, notes=[Note("unit", "F1 changed its unit.", "F1", warning=True)]))
+    assert "Nothing to check this week but the data" in page.text["summary"]
+    assert "F1 changed its unit." in page.text["summary"]
 
 
 def test_a_flag_with_no_event_is_still_listed(data):

@@ -25,7 +25,7 @@ class Opening:
 
 def summary(view: View, charts: FilterCharts) -> Opening:
     items, doubt = this_week(view), _doubt(view)
-    headline = doubt or f"{counted(len(items), 'thing') if items else 'Nothing'} to check this week"
+    headline = doubt or _verdict(view, items)
     period = words.period(view.period.start, view.period.end)
     week = f"the week to {words.day(view.period.end)}, where the archive ends"
     if items:
@@ -45,6 +45,13 @@ def summary(view: View, charts: FilterCharts) -> Opening:
         id="summary",
     )
     return Opening(headline, section)
+
+
+def _verdict(view: View, items: list[Item]) -> str:
+    if items:
+        return f"{counted(len(items), 'thing')} to check this week"
+    warned = any(note.warning for note in view.data.notes)
+    return "Nothing to check this week" + (" but the data" if warned else "")
 
 
 def _doubt(view: View) -> str | None:
@@ -92,7 +99,8 @@ def _thumbnail(view: View, charts: FilterCharts, item: Item) -> Html | None:
     if item.cycle_id:
         picture = view.pictures.get(item.cycle_id)
         return thumbnail(picture) if picture else None
-    return charts.thumbnail(item.filter, AILMENTS[item.kind].topic)
+    ailment = AILMENTS.get(item.kind)
+    return charts.thumbnail(item.filter, ailment.topic) if ailment else None
 
 
 def _more(items: list[Item]) -> Html | None:
