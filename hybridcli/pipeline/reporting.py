@@ -1,20 +1,21 @@
 """One method's results -> its ``report.html``."""
 
-from dataclasses import asdict
 from hashlib import sha256
 from pathlib import Path
 
 from hybridcli.archive.settings import ReadSettings
+from hybridcli.cycles.settings import CycleSettings
 from hybridcli.detection.settings import DetectSettings
 from hybridcli.evaluation.score import Score
 from hybridcli.health.settings import HealthSettings
+from hybridcli.hydraulics.settings import HydraulicSettings
 from hybridcli.pipeline.alerts import all_notes
 from hybridcli.pipeline.health import stored_assessment
 from hybridcli.pipeline.job import Job
 from hybridcli.pipeline.showing import stored_units
 from hybridcli.pipeline.stored import stored_cycles, stored_operation, stored_plant
 from hybridcli.pipeline.traces import update_traces
-from hybridcli.report.data import Condition, ReportData, cycles_to_plot
+from hybridcli.report.data import HealthData, ReportData, cycles_to_plot
 from hybridcli.report.page import render
 from hybridcli.report.ranking import rank
 from hybridcli.results.folder import Results
@@ -54,10 +55,10 @@ def update_report(job: Job, method: str, basis: str) -> None:
     state["reports"][method] = Report(basis=basis, traces=table)
 
 
-def _condition(results: Results) -> Condition:
+def _condition(results: Results) -> HealthData:
     health = results.state["health"]
     settings = HealthSettings(**health["settings"])
-    return Condition(stored_assessment(results), settings, health["ufrv_unit"])
+    return HealthData(stored_assessment(results), settings, health["ufrv_unit"])
 
 
 def _current_scores(state: State) -> dict[str, Score]:
@@ -80,19 +81,20 @@ def _source(sources: list[str]) -> str:
 def _settings(results: Results, settings: DetectSettings) -> dict[str, str]:
     separation, plant = results.state["separation"], stored_plant(results)
     threshold = results.state["detections"][settings.method]["threshold"]
-    given = separation["read_settings"] | separation["cycle_settings"]
-    defaults = asdict(ReadSettings())
+    given = ReadSettings(**separation["read_settings"]).given()
+    for kept, defaults in (
+        (separation["cycle_settings"], CycleSettings()),
+        (separation["hydraulic_settings"], HydraulicSettings()),
+        (separation["health_settings"], HealthSettings()),
+    ):
+        given |= {name: value for name, value in kept.items() if value != getattr(defaults, name)}
     return {
         "Method": settings.fit_key(),
         "Threshold": f"{threshold:.3g} {separation['unit']}".strip(),
         "Usual spacing of readings": f"{plant.spacing:g} s",
         "Headloss against the paper's plant (u)": f"{plant.scale:.3g}",
         "Cycle length against the paper's plant (k)": f"{plant.stretch:.3g}",
-        **{
-            "--" + name.replace("_", "-"): _spelled(value)
-            for name, value in given.items()
-            if value not in (None, (), []) and value is not defaults.get(name)
-        },
+        **{"--" + name.replace("_", "-"): _spelled(value) for name, value in given.items()},
     }
 
 

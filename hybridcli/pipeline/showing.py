@@ -12,7 +12,7 @@ from hybridcli.errors import HeadlossError
 from hybridcli.pipeline.compiling import announce_compiling
 from hybridcli.pipeline.stored import stored_cycles, stored_operation
 from hybridcli.pipeline.traces import stored_trace
-from hybridcli.report.picture import Units
+from hybridcli.report.picture import PlotUnits
 from hybridcli.report.plot import plot_cycle
 from hybridcli.report.ranking import rank
 from hybridcli.report.words import diagnosis
@@ -47,9 +47,9 @@ def show_cycle(
     plot_cycle(curves, events, title, caption, units, path)
 
 
-def stored_units(results: Results) -> Units:
+def stored_units(results: Results) -> PlotUnits:
     separation, operation = results.state["separation"], stored_operation(results)
-    return Units(separation["unit"], separation["flow_unit"], operation.reference_flow)
+    return PlotUnits(separation["unit"], separation["flow_unit"], operation.reference_flow)
 
 
 def _find(results: Results, cycle_id: str) -> pd.DataFrame:

@@ -21,7 +21,7 @@ _MONTH_STEPS = (1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200)
 
 
 @dataclass(frozen=True)
-class Period:
+class TimeAxis:
     """An axis of time, on which a place is the seconds since its start."""
 
     start: datetime

@@ -12,7 +12,7 @@ from hybridcli.detection.records import Trace
 from hybridcli.evaluation.score import Score
 from hybridcli.health.settings import HealthSettings
 from hybridcli.notes import Note
-from hybridcli.report.picture import Units
+from hybridcli.report.picture import PlotUnits
 from hybridcli.report.ranking import Ranking
 
 if TYPE_CHECKING:  # Importing it loads the smoother.
@@ -24,7 +24,7 @@ MOST_MISSES = 24
 
 
 @dataclass(frozen=True)
-class Condition:
+class HealthData:
     """The filters over the months, and the terms in which that is given."""
 
     assessment: Assessment
@@ -37,13 +37,13 @@ class ReportData:
     """One method's results. ``traces`` holds the cycles that :func:`cycles_to_plot` names."""
 
     method: str
-    units: Units
+    units: PlotUnits
     threshold: float
     cycles: pd.DataFrame
     verdicts: pd.DataFrame
     ranking: Ranking
     traces: Mapping[str, Trace]
-    condition: Condition
+    condition: HealthData
     outlines: pd.DataFrame
     """Each filter's latest cycles, from :func:`hybridcli.report.overlay.recent_curves`."""
     operation: str = ""

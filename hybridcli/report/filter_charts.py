@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hybridcli.report import words
-from hybridcli.report.axes import Period, Ticks, value_range, value_ticks
+from hybridcli.report.axes import Ticks, TimeAxis, value_range, value_ticks
 from hybridcli.report.markup import Html, tag
 from hybridcli.report.svg import Frame, legend, panel, stretched
 from hybridcli.report.view import View
@@ -59,7 +59,7 @@ class FilterCharts:
 
     def __init__(self, view: View) -> None:
         data, end = view.data, view.period.end
-        self._data, self._period = data, Period(max(view.period.start, end - YEAR), end)
+        self._data, self._period = data, TimeAxis(max(view.period.start, end - YEAR), end)
         self._ticks = self._period.ticks(6)
         assessment = data.condition.assessment
         whole = data.cycles[~data.cycles["status"].isin(["partial", "running"])]

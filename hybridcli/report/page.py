@@ -29,7 +29,7 @@ def render(data: ReportData) -> str:
         return _page(data, "No cycles were found", heading, {"quality": data_notes(data.notes)}, ())
     view = prepare(data, period)
     charts, cycles = FilterCharts(view), not data.cycles.empty
-    opening = summary(view, charts)
+    headline, first = summary(view, charts)
     parts = {
         "filters": filters(view, charts),
         "timeline": timeline(view) if cycles else None,
@@ -38,9 +38,9 @@ def render(data: ReportData) -> str:
         "quality": quality(view),
         "scores": scores(view),
     }
-    title = f"{opening.headline}, {words.period(period.start, period.end)}"
+    title = f"{headline}, {words.period(period.start, period.end)}"
     scripts = (*(_REVIEW_SCRIPTS if cycles else ()), "filters.js")
-    return _page(data, title, opening.section, parts, scripts)
+    return _page(data, title, first, parts, scripts)
 
 
 def _page(

@@ -30,7 +30,7 @@ _STEADY = 0.4  # An axis spans at least this share of its values, so that steady
 
 
 @dataclass(frozen=True)
-class Units:
+class PlotUnits:
     headloss: str = ""
     flow: str = ""
     reference_flow: float | None = None
@@ -85,7 +85,7 @@ class Picture:
         return {*main.curves, *(style for style, drawn in others.items() if drawn)}
 
 
-def describe(trace: Trace, events: Sequence[Any], units: Units, labels: int) -> Picture:
+def describe(trace: Trace, events: Sequence[Any], units: PlotUnits, labels: int) -> Picture:
     """The picture of a cycle, for a width that holds so many ``labels``.
 
     ``events`` are its rows of ``Ranking.events``, the worst first.
@@ -102,7 +102,7 @@ def describe(trace: Trace, events: Sequence[Any], units: Units, labels: int) -> 
     )
 
 
-def _headloss_panels(trace: Trace, units: Units) -> list[Panel]:
+def _headloss_panels(trace: Trace, units: PlotUnits) -> list[Panel]:
     """The judged headloss and, if its events are too small to see, the same less the trend."""
     curves = {"readings": trace.headloss}
     if np.isfinite(trace.fitted).any():
@@ -121,7 +121,7 @@ def _headloss_panels(trace: Trace, units: Units) -> list[Panel]:
     return [main, Panel("close", "Close-up, less the trend", limits, curves, band)]
 
 
-def _context_panels(trace: Trace, units: Units) -> list[Panel]:
+def _context_panels(trace: Trace, units: PlotUnits) -> list[Panel]:
     logged = trace.logged if _normalised(trace) else None
     strips = {
         words.titled("Headloss as logged", units.headloss): logged,

@@ -13,7 +13,7 @@ import numpy as np
 from hybridcli.arrays import Floats
 from hybridcli.detection.records import Trace
 from hybridcli.errors import HeadlossError, SettingError
-from hybridcli.report.picture import MEANINGS, Panel, Picture, Units, describe
+from hybridcli.report.picture import MEANINGS, Panel, Picture, PlotUnits, describe
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,7 +53,7 @@ _STYLE = {
 
 
 def plot_cycle(
-    trace: Trace, events: Sequence[Any], title: str, subtitle: str, units: Units, path: Path
+    trace: Trace, events: Sequence[Any], title: str, subtitle: str, units: PlotUnits, path: Path
 ) -> None:
     """Draw a cycle with its ranked events. The suffix of ``path`` chooses the format."""
     kind = path.suffix.lower().removeprefix(".")

@@ -11,7 +11,7 @@ from hybridcli.archive.files import natural
 from hybridcli.evaluation.score import Score
 from hybridcli.notes import Note
 from hybridcli.report import words
-from hybridcli.report.axes import Period
+from hybridcli.report.axes import TimeAxis
 from hybridcli.report.concerns import DOUBTS, urgency
 from hybridcli.report.data import ReportData
 from hybridcli.report.markup import Content, Html, link
@@ -29,7 +29,7 @@ class View:
     data: ReportData
     filters: list[str]
     """Also those known only from a warning, such as one with a dead sensor."""
-    period: Period
+    period: TimeAxis
     seconds: bool
     """Whether readings come so often that a time needs its seconds."""
     listed: list[Any]
@@ -62,17 +62,17 @@ class View:
         return link(self.anchors.get(cycle_id), *text)
 
 
-def period_of(data: ReportData) -> Period | None:
+def period_of(data: ReportData) -> TimeAxis | None:
     """The time that the cycles cover, or the blocks of time that stand in for them."""
     assessment = data.condition.assessment
     starts = (data.cycles["start"], assessment.clean_bed["time"])
     ends = (data.cycles["end"], assessment.filters["last_reading"].dropna())
     firsts = [times.min() for times in starts if len(times)]
     lasts = [times.max() for times in ends if len(times)]
-    return Period(min(firsts), max(lasts + firsts)) if firsts else None
+    return TimeAxis(min(firsts), max(lasts + firsts)) if firsts else None
 
 
-def prepare(data: ReportData, period: Period) -> View:
+def prepare(data: ReportData, period: TimeAxis) -> View:
     ranking, cycles = data.ranking, data.cycles
     shortlist = ranking.shortlist(MOST_LISTED)
     listed: list[Any] = list(ranking.flags[ranking.flags["cycle_id"].isin(shortlist)].itertuples())

@@ -8,13 +8,13 @@ import pandas as pd
 from hybridcli.detection.records import Trace
 from hybridcli.diagnosis.names import CHECKS
 from hybridcli.health.assess import Assessment
-from hybridcli.report.data import Condition, ReportData, cycles_to_plot
+from hybridcli.report.data import HealthData, ReportData, cycles_to_plot
 from hybridcli.report.overlay import LATEST_CYCLES
-from hybridcli.report.picture import Units
+from hybridcli.report.picture import PlotUnits
 from hybridcli.report.ranking import rank
 
 START = pd.Timestamp("2024-03-04 06:00")
-UNITS = Units("ft", "MGD", 3.0)
+UNITS = PlotUnits("ft", "MGD", 3.0)
 MARKUP_NAMES = ("<img src=x onerror=alert(1)>", "</script><!--", "=1+1", "a,\"b\" & 'c'")
 
 
@@ -130,7 +130,7 @@ def make_condition(cycles, findings=(), turbidity=True, notes=()):
         **{"days": days if turbidity else days[:0], "findings": list(findings)},
         **{"due_together": [], "notes": list(notes), "at_20c": True},
     )
-    return Condition(assessment, ufrv_unit="m")
+    return HealthData(assessment, ufrv_unit="m")
 
 
 def make_outlines(cycles):

@@ -14,7 +14,7 @@ from hybridcli.evaluation.score import Score
 from hybridcli.notes import Note
 from hybridcli.report.data import MOST_MISSES, MOST_PLOTS, cycles_to_plot
 from hybridcli.report.page import render
-from hybridcli.report.picture import Units
+from hybridcli.report.picture import PlotUnits
 from hybridcli.report.ranking import rank
 from hybridcli.report.view import MOST_LISTED
 from tests.report.made_up import (
@@ -205,7 +205,7 @@ def test_users_text_stays_text(text):
         notes = [Note("dead", text, text, warning=True)]
         said = make_finding(cycles, 3, "rising") | {"text": text, "check": text}
         fields = dict.fromkeys(("operation", "source", "archive_id"), text)
-        fields |= {"units": Units(text, text, 3.0)}
+        fields |= {"units": PlotUnits(text, text, 3.0)}
         fields |= {"condition": make_condition(cycles, [said], notes=[text])}
         return Page(replace(data, notes=notes, settings={text: text}, **fields))
 

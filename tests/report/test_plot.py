@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from hybridcli.errors import HeadlossError, SettingError
-from hybridcli.report.picture import Units
+from hybridcli.report.picture import PlotUnits
 from hybridcli.report.plot import plot_cycle
 from tests.report.made_up import make_cycles, make_data, make_events, make_trace, paused
 
@@ -15,13 +15,13 @@ EVENTS = list(make_data(CYCLES, make_events(CYCLES, {0: 0.2})).ranking.events.it
 
 
 def texts(tmp_path, trace, events=EVENTS, title="F1", unit="ft"):
-    plot_cycle(trace, events, title, title, Units(unit, "MGD", 3.0), tmp_path / "cycle.svg")
+    plot_cycle(trace, events, title, title, PlotUnits(unit, "MGD", 3.0), tmp_path / "cycle.svg")
     root = ElementTree.parse(tmp_path / "cycle.svg")
     return [each.text for each in root.iter("{http://www.w3.org/2000/svg}text")]
 
 
 def test_png_by_suffix_in_any_case(tmp_path):
-    plot_cycle(make_trace(), EVENTS, "F1", "Why", Units("ft"), tmp_path / "cycle.PNG")
+    plot_cycle(make_trace(), EVENTS, "F1", "Why", PlotUnits("ft"), tmp_path / "cycle.PNG")
     assert (tmp_path / "cycle.PNG").read_bytes().startswith(b"\x89PNG")
 
 
@@ -59,7 +59,7 @@ def test_users_text_is_neither_mathematics_nor_markup(tmp_path):
 
 
 def test_a_bad_place_is_named(tmp_path):
-    arguments = make_trace(), EVENTS, "F1", "", Units()
+    arguments = make_trace(), EVENTS, "F1", "", PlotUnits()
     with pytest.raises(SettingError, match=r"cycle\.pdf.*\.png or \.svg"):
         plot_cycle(*arguments, tmp_path / "cycle.pdf")
     with pytest.raises(HeadlossError, match=r"Cannot write .*absent"):

@@ -13,10 +13,12 @@ from tests.command import OUT, export, headloss, summary
 def test_a_plant_that_stops_at_night_gets_a_whole_report(empty_folder, visit, columns):
     plant = simulate_plant(SimulateSettings(control="daytime", filters=3, days=45, seed=1))
     export(plant.readings.filter(regex=columns or "."), "plant.csv")
-    found = summary("run", "plant.csv")
+    found = summary("run", "plant.csv", "--filter-area", "32")
     page = visit((OUT / "auto" / "report.html").read_text(encoding="utf-8"))
 
     assert found["operation"] in page.inner_text("#summary")
+    options = [each for each in page.locator("#settings dt").all_inner_texts() if "--" in each]
+    assert options == ["--filter-area"]
     assert page.locator(".filter").count() == 3
     titles = " ".join(page.locator(".filter:visible figcaption").all_inner_texts())
     assert "Headloss in the latest" in titles

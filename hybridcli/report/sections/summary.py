@@ -1,7 +1,5 @@
 """The first screen: what to do this week, how the plant is run, and the worst of the period."""
 
-from dataclasses import dataclass
-
 from hybridcli.detection.wording import counted
 from hybridcli.notes import Note
 from hybridcli.report import words
@@ -17,13 +15,8 @@ _MOST_ITEMS = 6
 _MOST_NAMES = 8
 
 
-@dataclass(frozen=True)
-class Opening:
-    headline: str
-    section: Html
-
-
-def summary(view: View, charts: FilterCharts) -> Opening:
+def summary(view: View, charts: FilterCharts) -> tuple[str, Html]:
+    """The headline, and the section that it heads."""
     items, doubt = this_week(view), _doubt(view)
     headline = doubt or _verdict(view, items)
     period = words.period(view.period.start, view.period.end)
@@ -44,7 +37,7 @@ def summary(view: View, charts: FilterCharts) -> Opening:
         None if doubt else _whole_period(view, charts),
         id="summary",
     )
-    return Opening(headline, section)
+    return headline, section
 
 
 def _verdict(view: View, items: list[Item]) -> str:
