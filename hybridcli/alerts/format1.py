@@ -25,9 +25,10 @@ def record_from(state: Any, table: Tables) -> Json:
     separation = state.get("separation")
     if not separation:
         return Record().as_json()
-    lasts = [one["last_reading"] for one in separation["filters"].values() if one["last_reading"]]
+    now = datetime.now().isoformat(timespec="seconds")
+    lasts = (one["last_reading"] or "" for one in separation["filters"].values())
     # A row dated in the future must not make history of all that is to come.
-    end = min(max(lasts, default="9999"), datetime.now().isoformat(timespec="seconds"))
+    end = max((last for last in lasts if last <= now), default="") or now
     # One alert for a cycle that several methods told of, with the events that any of them saw.
     flags: dict[str, Alert] = {}
     for method in sorted(state["detections"], key=lambda method: method != "auto"):

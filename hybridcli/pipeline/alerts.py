@@ -25,9 +25,8 @@ def all_notes(state: State, method: str | None) -> list[Note]:
     for spell in sorted(_dead_spells(state["separation"]), key=lambda s: s.until, reverse=True):
         if not (spell.ongoing and said & {(spell.filter, t) for t in matching.SAID_BY[spell.kind]}):
             topic = _STUCK if spell.kind == FLAT else "silent sensor"
-            spells[spell.text] = Note(
-                topic, spell.text, spell.filter, not silence.is_ragged_end(spell)
-            )
+            warning = not silence.is_ragged_end(spell)
+            spells[spell.text] = Note(topic, spell.text, spell.filter, warning)
     notes += list(spells.values())[:_MOST_SPELLS]
     if (rest := len(spells) - _MOST_SPELLS) > 0:
         notes.append(Note("sensors", f"'headloss alerts' lists {rest:,} more such, from earlier."))
@@ -64,14 +63,9 @@ class Watch:
         end = silence.archive_end(timings) or self._now.isoformat(timespec="seconds")
         self._passing = [note for note in run_notes if note.warning]
         self._passing += [Note(**n) for n in self.record.held if Note(**n) not in self._passing]
-        self._warnings = [
-            *(
-                _warning(note, note.topic, end)
-                for note in _stage_notes(state, method)
-                if note.warning
-            ),
-            *(_warning(note, note.text, end) for note in self._passing),
-        ]
+        lasting = [note for note in _stage_notes(state, method) if note.warning]
+        self._warnings = [_warning(note, note.topic, end) for note in lasting]
+        self._warnings += [_warning(note, note.text, end) for note in self._passing]
         self.stale = _stale(_in_use(separation), self._now, stale_after) if stale_after else []
         episodes = _dead_spells(separation, absent=not stale_after)
         episodes += map(_finding, state.get("health", {}).get("findings", ()) if method else ())
