@@ -1,6 +1,7 @@
-"""When in the week the plant's filters run, to turn hours of service into a time on the clock."""
+"""When the plant's filters have run lately, to turn hours of service into a time on the clock."""
 
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,41 +10,48 @@ from hybridcli.arrays import Floats, Ints
 from hybridcli.health.groups import DAY, HOUR, MINUTE, micros
 
 _SLOT = 15 * MINUTE
-_WEEK = 7 * DAY // _SLOT
-# Recent enough to follow a change of working hours.
-_RECALLED = 3 * _WEEK
-# A weekday keeps to the daily pattern unless, several times over, it has done the opposite.
-_DIFFERENT, _SEEN = 0.6, 2
+# Whole weeks, and few enough to follow a change of working hours.
+_RECALLED = 21 * DAY
+# A plant keeps a weekly pattern if its hours on one weekday are this far from the usual, each week.
+_DIFFERENT = 0.25
 
 
-def weekly_duty(cycles: pd.DataFrame, now: int) -> Floats:
-    """For each quarter of an hour in the week, the share of it that a cycle spends filtering."""
-    first = now // _SLOT + 1 - _RECALLED
-    cycles = cycles[micros(cycles["end"]) > first * _SLOT]
-    start = micros(cycles["start"])
+class Duty(NamedTuple):
+    """The recent weeks, which are replayed end to end as the weeks to come."""
+
+    edges: Ints
+    served: Floats
+    """The time that a filter had spent in service by each edge."""
+    repeat: int
+    """A replay may be put off by any multiple of this: a day or a week."""
+
+    def after_serving(self, hours: Floats, now: int) -> Floats:
+        """When a filter will have served these ``hours`` more, each by another replay."""
+        shifts = np.arange(len(hours)) % (_RECALLED // self.repeat) * self.repeat
+        start = (now - self.edges[0] + shifts) % _RECALLED + self.edges[0]
+        target = np.interp(start, self.edges, self.served) + hours * HOUR
+        replays, rest = np.divmod(target, self.served[-1])
+        return now + replays * _RECALLED + np.interp(rest, self.served, self.edges) - start
+
+
+def recent_duty(cycles: pd.DataFrame, now: int) -> Duty:
+    """From the ``start``, ``end`` and ``stops`` of the plant's cycles."""
+    edges = now // _SLOT * _SLOT + np.arange(-_RECALLED, 1, _SLOT)
+    cycles = cycles.loc[micros(cycles["end"]) > edges[0], ["start", "end", "stops"]]
+    start, end = micros(cycles["start"]), micros(cycles["end"])
     stops = np.fromiter(chain.from_iterable(cycles["stops"]), np.int64)
     stops += np.repeat(start, cycles["stops"].map(len).to_numpy(np.int64))
-    edges = (first + np.arange(_RECALLED + 1)) * _SLOT
     under_way, stopped = (
-        np.roll(_spent(starts, ends, edges).reshape(-1, _WEEK).sum(axis=0), first)
-        for starts, ends in ((start, micros(cycles["end"])), (stops[::2], stops[1::2]))
+        _spent(*spans, edges).reshape(_RECALLED // DAY, -1)
+        for spans in ((start, end), (stops[::2], stops[1::2]))
     )
-
-    def share(part: Floats, whole: Floats) -> Floats:
-        return np.divide(part, whole, out=np.zeros(len(part)), where=whole > 0)
-
-    daily = np.tile(share(*(x.reshape(7, -1).sum(axis=0) for x in (stopped, under_way))), 7)
-    weekly = share(stopped, under_way)
-    differs = (np.abs(weekly - daily) > _DIFFERENT) & (under_way >= _SEEN * _SLOT)
-    return 1 - np.where(differs.any() & (under_way > 0), weekly, daily).clip(0, 1)
-
-
-def after_serving(hours: Floats, now: int, duty: Floats) -> Floats:
-    """The moments at which a filter will have served these ``hours`` more."""
-    served = np.append(0, np.cumsum(np.maximum(duty, 1e-6))) * _SLOT
-    edges = np.arange(_WEEK + 1) * _SLOT
-    weeks, rest = np.divmod(np.interp(now % edges[-1], edges, served) + hours * HOUR, served[-1])
-    return (now // edges[-1] + weeks) * edges[-1] + np.interp(rest, served, edges)
+    # A time with no cycle under way is taken to be like that time on the other days.
+    usual = stopped.sum(axis=0) / np.maximum(under_way.sum(axis=0), 1)
+    idle = np.where(under_way > _SLOT / 2, stopped / np.maximum(under_way, 1), usual)
+    by_weekday = (idle.mean(axis=1) - np.median(idle.mean(axis=1))).reshape(-1, 7)
+    weekly = (np.abs(np.median(by_weekday, axis=0)) > _DIFFERENT).any()
+    served = np.append(0, np.cumsum(np.maximum(1 - idle.ravel(), 1e-6))) * _SLOT
+    return Duty(edges, served, 7 * DAY if weekly else DAY)
 
 
 def _spent(starts: Ints, ends: Ints, edges: Ints) -> Floats:

@@ -20,7 +20,7 @@ _CAUSES = ["", "other", "time", "headloss", "turbidity"]
 _OTHER, _TIME, _HEADLOSS, _TURBIDITY = range(1, 5)
 
 _TOGETHER = 150  # cycles
-_FEWEST = 3
+_FEWEST, _FEWEST_ON_ANOTHER = 3, 8
 # Cycles on one timer differ by this share of their length, and by a reading at each end.
 _TIMER_SLACK = 0.015
 # The last reading before a backwash can fall short of the level that started it, by this share of
@@ -109,7 +109,9 @@ def _on_timer(hours: Floats, slack: Floats) -> Mask:
     if len(rows := np.flatnonzero(timed)):
         # The first or the last of them may be that long by chance.
         for other_time in (slice(rows[1]), slice(rows[-2] + 1, None)):
-            timed[other_time] |= _on_timer(hours[other_time], slack[other_time])
+            more = _on_timer(hours[other_time], slack[other_time])
+            # Filters that are washed one after another make small piles too.
+            timed[other_time] |= more & (more.sum() > max(_FEWEST_ON_ANOTHER, len(more) / 2))
     return timed
 
 

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from hybridcli.arrays import Floats, Ints, Mask
-from hybridcli.health.duty import after_serving, weekly_duty
+from hybridcli.health.duty import Duty, recent_duty
 from hybridcli.health.groups import HOUR, micros
 from hybridcli.health.measure import CLIMB, STAGES
 
@@ -27,6 +27,8 @@ _LATELY = 0.4
 _NEW_WATER = 1.12
 # The share of the time to come by which a plant's stops and queues may differ from the usual.
 _UNPLANNED = 0.005
+# Two evenly spread and unrelated sequences in (0, 1), which pair up the futures without chance.
+_DRAWS = np.outer(np.sqrt([2, 3]), np.arange(1, 631)) % 1
 
 
 class Forecast(NamedTuple):
@@ -71,7 +73,7 @@ def forecasts(cycles: pd.DataFrame, last_readings: Mapping[str, int]) -> dict[st
     every = _Cycles(number, start, end, cycles["service_hours"].to_numpy(), cause, progress)
 
     now = max(last_readings.values())
-    duty, found = weekly_duty(cycles, now), {}
+    duty, found = recent_duty(cycles, now), {}
     spacing = (cycles["service_hours"] / cycles["readings"]).to_numpy() * HOUR
     for row in np.flatnonzero(cycles["status"] == "running").tolist():
         name, mine = names[number[row]], own[number[row]]
@@ -97,7 +99,7 @@ def _usual_heights(heights: Floats, free: Mask, recent: Ints, own: list[Ints]) -
     return usual
 
 
-def _forecast(running: _Cycles, past: _Cycles, now: int, duty: Floats) -> Forecast:
+def _forecast(running: _Cycles, past: _Cycles, now: int, duty: Duty) -> Forecast:
     timer = _by_timer(running, past, now, duty)
     untimed = past.cause[past.cause != "time"]
     # A few odd cycles at a plant on a timer say nothing of where the next will end.
@@ -107,20 +109,24 @@ def _forecast(running: _Cycles, past: _Cycles, now: int, duty: Floats) -> Foreca
     left = _by_headloss(running, past) if cause == "headloss" else np.empty(0)
     if not len(left):
         left = _by_age(running, past)
-    futures = after_serving(left, now, duty)
+    futures = duty.after_serving(_drawn(left, 0), now)
     if len(timer):
         cause = "time" if np.median(timer) <= np.median(futures) else cause
-        futures = np.minimum.outer(futures, timer)
+        futures = np.minimum(futures, timer)
     return _deciles(futures, cause)
 
 
 def _deciles(futures: Floats, cause: str) -> Forecast:
-    # Weibull's quantiles are those that one more draw respects, however few there are.
-    low, middle, high = np.quantile(futures, [0.1, 0.5, 0.9], method="weibull")
+    low, middle, high = np.quantile(futures, [0.1, 0.5, 0.9])
     return Forecast(low, middle, high, cause)
 
 
-def _by_timer(running: _Cycles, past: _Cycles, now: int, duty: Floats) -> Floats:
+def _drawn(seen: Floats, turn: int) -> Floats:
+    """A value for each future. One more is as likely to fall in any gap between those ``seen``."""
+    return np.interp(_DRAWS[turn] * (len(seen) + 1), np.arange(len(seen)) + 1, np.sort(seen))
+
+
+def _by_timer(running: _Cycles, past: _Cycles, now: int, duty: Duty) -> Floats:
     """When the timer would end the cycle, or nothing if it has none or has outlasted it."""
     timed, mine = past.cause == "time", past.filter == running.filter
     like = np.flatnonzero(timed & mine if (timed & mine).sum() >= _FEWEST else timed)[-_OWN:]
@@ -129,9 +135,9 @@ def _by_timer(running: _Cycles, past: _Cycles, now: int, duty: Floats) -> Floats
     served, lasted = past.served[like], (past.end - past.start)[like] / HOUR
     longest = 1.05 * served.max()
     if np.std(lasted) < np.std(served):  # It runs on through a stop.
-        futures, longest = running.start + lasted * HOUR, 1.05 * lasted.max()
+        futures, longest = running.start + _drawn(lasted, 1) * HOUR, 1.05 * lasted.max()
     else:
-        futures = after_serving(np.maximum(served - running.served, 0), now, duty)
+        futures = duty.after_serving(np.maximum(_drawn(served, 1) - running.served, 0), now)
     outlasted = max(running.served, np.median(past.served[mine][-_FEWEST:]) if mine.any() else 0)
     return np.maximum(futures, now) if outlasted <= longest else np.empty(0)
 
@@ -157,14 +163,15 @@ def _by_headloss(running: _Cycles, past: _Cycles) -> Floats:
 
     # A cycle that has climbed past nearly all the others is as due as the last of those were.
     top = np.quantile(climbed[:, -1], 0.85) - _MISREAD
-    reached = max(min(running.progress[-1], top), _MISREAD / 4)
+    so_far = running.progress[-2:].max()  # The very last may be that of a stop or a restart.
+    reached = max(min(so_far, top), _MISREAD / 4)
     further = climbed[:, -1] > reached
     if further.sum() < _FEWEST:
         return np.empty(0)
     climbed, hours = climbed[further], hours[further]
     age, earlier = (_when(climbed, hours, share * reached) for share in (1, 1 - _LATELY))
     own = np.maximum.accumulate(running.progress)[None], running.served * STAGES[None]
-    lately = running.served - _when(*own, (1 - _LATELY) * running.progress[-1])[0]
+    lately = running.served - _when(*own, (1 - _LATELY) * so_far)[0]
     paces = np.log(np.maximum(np.column_stack([age, age - earlier]), 1e-6))
     now = np.log(np.maximum([running.served, lately], 1e-6))
     doubt = (_MISREAD / reached / np.array([1, _LATELY])) ** 2

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from hybridcli.health.crowding import due_together
-from hybridcli.health.duty import after_serving, weekly_duty
+from hybridcli.health.duty import recent_duty
 from hybridcli.health.forecast import Forecast
 from hybridcli.health.groups import DAY, HOUR
 from tests.health.made import START, assessed, made_filter, scattered
@@ -56,18 +56,24 @@ def test_no_forecast_without_a_past_or_for_a_filter_that_is_not_running():
 def duty_of(stops):
     """One cycle over three weeks, with these stops in hours."""
     cycle = {"start": START, "end": START + pd.Timedelta("21D"), "stops": np.ravel(stops) * HOUR}
-    return weekly_duty(pd.DataFrame([cycle]), MONDAY + 21 * DAY - 1)
+    return recent_duty(pd.DataFrame([cycle]), MONDAY + 21 * DAY)
 
 
 def test_night_stops_are_not_counted_as_service():
     duty = duty_of([(24 * day + 18, 24 * day + 24) for day in range(21)])
-    due = after_serving(np.array([1, 7, 200.0]), MONDAY + 21 * DAY + 12 * HOUR, duty)
+    due = duty.after_serving(np.array([1, 7, 200.0]), MONDAY + 21 * DAY + 12 * HOUR)
     np.testing.assert_allclose((due - MONDAY - 21 * DAY) / HOUR, [13, 25, 278], atol=0.01)
 
 
-def test_nor_are_weekends():
+def test_working_hours_that_vary_spread_the_futures():
+    duty = duty_of([(24 * day + 16 + day % 3, 24 * day + 24) for day in range(21)])
+    due = duty.after_serving(np.full(21, 20), MONDAY + 21 * DAY)
+    assert set(np.round((due - MONDAY - 21 * DAY) / HOUR, 2)) == {26, 27, 28}
+
+
+def test_weekends_off_are_kept_to():
     duty = duty_of([(168 * week + 120, 168 * week + 168) for week in range(3)])
-    (due,) = after_serving(np.array([30.0]), MONDAY + 25 * DAY, duty)
+    due = duty.after_serving(np.full(21, 30), MONDAY + 25 * DAY)
     assert (due - MONDAY - 28 * DAY) / HOUR == pytest.approx(6, abs=0.01)
 
 
