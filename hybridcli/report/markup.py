@@ -38,8 +38,11 @@ def name(text: str) -> Html:
 
 
 def names(texts: Sequence[str], most: int) -> Html:
-    shown = [(", " if place else "", name(each)) for place, each in enumerate(texts[:most])]
-    return join(shown, f" and {len(texts) - most} more" if len(texts) > most else None)
+    parts: list[Content] = [name(each) for each in texts[:most]]
+    if len(texts) > most:
+        parts.append(f"{len(texts) - most} more")
+    gaps = ["", *[", "] * (len(parts) - 2), " and "]
+    return join(zip(gaps, parts, strict=False))
 
 
 def link(anchor: str | None, *text: Content) -> Html:

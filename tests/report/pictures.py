@@ -12,7 +12,7 @@ from tests.command import OUT, headloss
 from tests.report.conftest import FLAGS
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
-PLANT = ("--control", "pumps", "--filters", 4, "--days", 90, "--seed", 0)
+PLANT = ("--control", "pumps", "--filters", 4, "--days", 90, "--seed", 7)
 WIDTH = 1120
 
 
@@ -33,8 +33,10 @@ def main():
         page = browser.new_page(viewport={"width": WIDTH, "height": 800}, device_scale_factor=1.5)
         page.goto((OUT / "auto" / "report.html").resolve().as_uri())
         photograph(page, "#summary", "report.png")
+        page.locator(".overview tr:has(.ailing) a").first.click()
+        page.evaluate("scrollTo(0, 0)")
         photograph(page, ".filter:visible", "filter.png")
-        photograph(page, "#flag-list .cycle", "cycle.png")
+        photograph(page, page.locator(".agenda a").first.get_attribute("href"), "cycle.png")
         browser.close()
 
 

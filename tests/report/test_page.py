@@ -75,7 +75,7 @@ def test_a_quiet_week_is_followed_by_the_count_and_the_worst_of_the_period(data)
     assert text.startswith("4 Mar 2024 to 24 Mar 2024 · 3 filtersNothing to check this week")
     assert "5 of 60 cycles need a look" in text
     assert "3 of them belong to 1 incident" in text
-    assert text.index("3 filters at once") < text.index("2.00 ft") < text.index("0.30")
+    assert text.index("F1, F2 and F10. On F1") < text.index("2.00 ft") < text.index("0.30")
 
 
 def test_the_week_is_ranked_by_consequence_and_each_item_leads_to_its_evidence(cycles):

@@ -124,7 +124,7 @@ def _facts(view: View, row: Any) -> list[Html]:
     }
     if due := _due(row):
         low, high = map(words.near_moment, (row.next_backwash_low, row.next_backwash_high))
-        facts["Next backwash"] = due, " ", tag("small", f"80% likely from {low} to {high}")
+        facts["Next backwash"] = due, " ", tag("small", f"(80% likely from {low} to {high})")
     return [tag("div", tag("dt", term), tag("dd", text)) for term, text in facts.items() if text]
 
 
