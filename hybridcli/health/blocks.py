@@ -12,6 +12,8 @@ BLOCK = 3 * HOUR
 FEWEST_READINGS = 10
 """A cycle with fewer has no start to draw a line through."""
 
+# With fewer readings in a block, a cycle too short to find could still span many blocks.
+_FEWEST_IN_BLOCK = 3
 # Under this share of a block's high values, a flow or a headloss is that of a filter at rest.
 _AT_REST = 0.6
 # A week in service with no backwash in sight more likely hides many that were not found.
@@ -56,7 +58,8 @@ def by_block(name: str, working: pd.DataFrame, operation: Operation) -> Columns:
 
     flow = middle("working_flow", "flow")
     celsius = middle("temperature")
-    level = normalised(name, middle("headloss"), flow, celsius, operation)
+    headloss = np.where(np.bincount(group) >= _FEWEST_IN_BLOCK, middle("headloss"), np.nan)
+    level = normalised(name, headloss, flow, celsius, operation)
     return {
         "time": moments(blocks * BLOCK),
         "level": level,

@@ -23,6 +23,9 @@ _FEWEST = 3
 _MISREAD = 0.015
 # The latest pace is that over this share of the climb so far.
 _LATELY = 0.4
+# The weight of the belief that a cycle twice as slow has twice as long to go. It decides where the
+# recent cycles were all alike.
+_PRIOR = 0.5
 # Neighbouring cycles filtered the same water, so they differ less than the future will.
 _NEW_WATER = 1.12
 # The share of the time to come by which a plant's stops and queues may differ from the usual.
@@ -190,8 +193,8 @@ def _when(climbed: Floats, hours: Floats, progress: float) -> Floats:
 def _regressed(x: Floats, y: Floats, at: Floats, doubt: Floats) -> Floats:
     """Each ``y`` moved along a regression to ``at``, whose values have the variances ``doubt``."""
     centred, count = x - x.mean(axis=0), len(y)
-    spread = centred.T @ centred + np.diag(count * doubt + 0.05)
-    slopes = np.linalg.solve(spread, centred.T @ (y - y.mean()))
+    spread = centred.T @ centred + np.diag(count * doubt + _PRIOR)
+    slopes = np.linalg.solve(spread, centred.T @ (y - y.mean()) + _PRIOR / len(at))
     residuals = y - y.mean() - centred @ slopes
     widening = _NEW_WATER * np.sqrt((count + len(at)) / max(count - len(at), 1))
     return y.mean() + (at - x.mean(axis=0)) @ slopes + widening * residuals

@@ -26,6 +26,11 @@ def test_a_cycle_is_carried_on_at_its_own_pace(age):
     assert cause == "headloss"
 
 
+def test_a_storm_after_steady_water_brings_the_backwash_forward():
+    left, _ = hours_left([*40 * scattered(40, by=0.01), 10], [*np.ones(40), 0.5])
+    assert left[1] == pytest.approx(10, abs=2.5)
+
+
 def test_a_cycle_just_begun_is_like_the_others():
     hours = 40 * scattered(60, by=0.2)
     left, _ = hours_left([*hours, 0.25], [*np.ones(60), 0.001])

@@ -102,6 +102,10 @@ def test_blocks_of_time_stand_in_for_cycles_too_short_or_not_found(growth, trend
     assert row["clean_bed_change"] == pytest.approx(0.8 * growth, abs=0.04)
 
 
+def test_a_few_readings_a_day_show_no_trend():
+    assert trends([made_filter(np.ones(30), 48, minutes=360)]) == [""]
+
+
 def test_the_climb_of_an_archives_only_cycles_is_no_trend():
     readings, cycles = made_filter([1, 1], [90, 60])
     cycles.loc[0, "status"] = "partial"
