@@ -6,7 +6,6 @@ from dataclasses import asdict
 from typing import Any
 
 from hybridcli.archive.inventory.entries import Entry
-from hybridcli.archive.inventory.tags import PLACE
 from hybridcli.archive.language.names import identity
 from hybridcli.archive.language.units import HEADLOSS_UNITS
 from hybridcli.archive.quantities import QUANTITIES
@@ -67,6 +66,4 @@ def _differs(other: Entry, entry: Entry) -> bool:
     """Whether a tag of the same text is told from this one without its file or sheet."""
     if other.serves and other.quantity == entry.quantity:
         return True
-    return other.grade > entry.grade or (
-        other.evidence == PLACE and other.quantity != entry.quantity
-    )
+    return other.grade > entry.grade

@@ -6,6 +6,7 @@ import pytest
 from hybridcli.archive.inspection import inspect
 from hybridcli.archive.settings import ReadSettings
 from hybridcli.errors import SettingError
+from tests.archive.exports import WANTED, export, save
 from tests.archive.helpers import assert_same, plant, read, write
 from tests.archive.layouts import LAYOUTS
 
@@ -55,3 +56,28 @@ def test_names_cannot_steer_the_terminal(tmp_path):
 def test_settings_are_checked(name, value):
     with pytest.raises(SettingError, match="--" + name.replace("_", "-")):
         ReadSettings(**{name: value})
+
+
+def test_the_map_says_what_was_left_out_and_why(tmp_path):
+    save(export("short", [*WANTED, "setpoint", "valve", "maximum"]), tmp_path, "a")
+    inspection = inspect([str(tmp_path)], ReadSettings())
+    lines = [" ".join(line.split()) for line in inspection.text().splitlines()]
+    assert {
+        "filter headloss flow turbidity",
+        "F2 F2_LOH F2_FLOW F2_NTU",
+        "'F1_FCV', 'F2_FCV', 'F3_FCV': it is another quantity",
+        "'F1_LOH_SP', 'F2_LOH_SP', 'F3_LOH_SP': its name says setpoint",
+    } <= set(lines)
+    tags = {tag["name"]: tag for tag in inspection.as_json()["tags"]}
+    assert tags["F1_LOH_MAX"]["role"] == "summary"
+    assert (tags["F1_NTU"]["filters"], tags["F1_NTU"]["spacing"]) == (["F1"], 900)
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_the_filters_tables_read_the_same(name, tmp_path):
+    path = write(tmp_path / "export.csv", LAYOUTS[name][0])
+    tables = inspect([str(path)], ReadSettings()).map
+    tables.pop("", None)
+    pinned = read(path, filters=tables)
+    assert_same(pinned, read(path))
+    assert not any(note.warning for note in pinned.archive.notes)

@@ -167,6 +167,16 @@ def test_two_sawteeth_for_one_filter_are_a_question(tmp_path, form):
     assert_plant(read(tmp_path, headloss_column=[f"F{n} LOH" for n in FILTERS]), ["headloss"])
 
 
+@pytest.mark.parametrize(
+    "name", ["Highest LOH", "Avg LOH", "Cartridge DP", "F1 LOH (psi)", "F1 LOH %"]
+)
+def test_a_sawtooth_with_a_headlosss_name_may_still_be_no_filter(tmp_path, name):
+    save(by_filter("headloss", "F{n} LOH (ft)").assign(**{name: ONE["normalised"]}), tmp_path, "a")
+    result = read(tmp_path)
+    assert_plant(result, ["headloss"])
+    assert f"and not {name!r}" in result.notes
+
+
 def test_a_pressure_comes_before_a_sawtooth_of_unknown_name(tmp_path):
     save(table(Vacuum__kPa=ONE["headloss"], Balance=ONE["valve"]), tmp_path, "a")
     assert list(read(tmp_path)) == ["Vacuum"]
@@ -182,7 +192,8 @@ def test_a_membranes_headloss_is_its_tmp(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "column"),
-    [("Total flow (m3/h)", "total_flow"), ("Works inlet flow", "total_flow"), ("Flow", "total_flow"),
+    [("Total flow (m3/h)", "total_flow"), ("Works inlet flow", "total_flow"),
+     ("Flow", "total_flow"),
      ("Raw Water Flow FT-100", "total_flow"), ("Elm Road WTP flow total", "total_flow"),
      ("Water temperature (C)", "temperature"), ("raw_temp", "temperature"), ("TT-1", "temperature"),
      ("Backwash flow", None), ("Well 1 flow", None), ("Plant service flow", None),
@@ -235,7 +246,8 @@ def test_turbidity_keeps_its_own_times(tmp_path):
     ("headloss", "flow"),
     [("F{n}_PDIT_10{n}", "F{n}_FIT_20{n}"), ("30-PDIT-0{n}01.PV", "30-FIT-0{n}01.PV"),
      ("mbr_{n}_tmp", "mbr_{n}_perm_flow"), ("Filter {n} LOH", "Filter #0{n} Eff. Flow Meter"),
-     ("WTP.FLT{n}.DP", "Flow of filter {n}"), ("Filter 1{n} LOH", "F1{n} Q")],
+     ("WTP.FLT{n}.DP", "Flow of filter {n}"), ("Filter 1{n} LOH", "F1{n} Q"),
+     ("PDIT-{n}10", "FIT-{n}20")],
 )  # fmt: skip
 def test_a_flow_pairs_by_the_shared_part_of_its_name(tmp_path, headloss, flow):
     save(by_filter("headloss", headloss).join(by_filter("flow", flow).iloc[:, ::-1]), tmp_path, "a")

@@ -5,6 +5,9 @@ import pytest
 
 from hybridcli.cli.config import read_config
 from hybridcli.cli.options import CONFIGURABLE
+from hybridcli.errors import SettingError
+from tests.archive.exports import by_filter, save
+from tests.archive.helpers import read
 from tests.command import headloss, summary
 
 CONFIGS = Path(__file__).resolve().parents[2] / "configs"
@@ -88,3 +91,66 @@ def test_a_configs_reading_settings_hold_until_a_config_drops_them(small_plant):
     assert (found["unit"], found["files_parsed"]) == ("ft", 0)
     Path("plant.toml").write_text('archive = "year.csv"')
     assert summary("detect", "--config", "plant.toml")["unit"] == ""
+
+
+def _plant(folder):
+    save(by_filter("headloss"), folder, "Headloss")
+    save(by_filter("flow"), folder, "Flow")
+    save(by_filter("maximum"), folder, "Daily Max")
+    save(by_filter("turbidity", "AI-{n}{n}").assign(Temperature=9.0), folder, "analysers")
+
+
+def test_init_writes_a_map_that_reads_the_same_and_can_be_corrected(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    _plant(Path("exports"))
+    before = summary("inspect", "exports")
+    headloss("init", "exports")
+    text = Path("headloss.toml").read_text("utf-8")
+    assert (
+        '[filters."Filter 2"]\nheadloss_column = ["Headloss: Filter 2"]\n'
+        'flow_column = ["Flow: Filter 2"]' in text
+    )
+    after = summary("inspect")
+    assert (after["map"], after["filters"]) == (before["map"], before["filters"])
+
+    text = text.replace('[filters."Filter 1"]', '[filters.North]\nturbidity_column = "AI-11"')
+    text = text.replace('["Flow: Filter 2"]', '[]\nunit = "m"\nfilter_area = "430 ft2"')
+    Path("headloss.toml").write_text(text.replace('["Headloss: Filter 3"]', "[]"), "utf-8")
+    found = summary("inspect")
+    columns = {each["name"]: each["columns"] for each in found["filters"]}
+    assert columns == {"Filter 2": ["temperature"], "North": ["flow", "temperature", "turbidity"]}
+    assert found["unit"] == "m"
+    area = read_config(Path("headloss.toml")).filters["Filter 2"]["filter_area"]
+    assert area == pytest.approx(39.948, abs=1e-3)
+
+
+def test_init_writes_a_config_for_an_archive_that_it_cannot_read(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    save(by_filter("level", "F{n} level"), Path("exports"), "a")
+    assert "--headloss-column" in headloss("init", "exports").output
+    assert not read_config(Path("headloss.toml")).filters
+    headloss("init", "exports", "--force", "--headloss-column", "*level")
+    assert len(read_config(Path("headloss.toml")).filters) == 3
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("threshold = 0.2", "above the first table"),
+        ("unit = 'furlong'", "is not one of"),
+        ("filter_area = '40 acres'", "is not an area"),
+        ("flow_column = 3", "in quotes"),
+        ("reference_flow = -1", "above 0"),
+    ],
+)
+def test_a_filters_table_is_checked(tmp_path, line, words):
+    (tmp_path / "a.toml").write_text(f"[filters.F1]\n{line}\n")
+    with pytest.raises(SettingError, match=rf"a\.toml: \[filters\.F1\].*{words}"):
+        read_config(tmp_path / "a.toml")
+
+
+def test_a_table_that_fits_nothing_is_a_warning(tmp_path):
+    _plant(tmp_path)
+    notes = read(tmp_path, filters={"F9": {"unit": "m"}, "Filter 1": {"flow_column": "XYZ"}}).notes
+    assert "[filters.F9] fits none of the filters" in notes
+    assert """No tag matches 'XYZ' in [filters."Filter 1"]""" in notes

@@ -43,9 +43,9 @@ def is_called(title: str, pattern: str) -> bool:
 def choices_for(tag: Tag, settings: ReadSettings) -> list[Choice]:
     """All that name this tag, the one that counts most first."""
     places, globs = _index(settings)
-    # Columns called "F1" may be in the sheets "Flow" and "Headloss"; then the sheet must be named.
-    plain = _spellings(tag.text)
-    spellings = [*plain, *tag.aliases, *_spellings(tag.title)]
+    if not places:
+        return []
+    spellings = [*_spellings(tag.text), *tag.aliases, *_spellings(tag.title)]
     found = {entry for text in spellings for entry in places.get(text.strip().casefold(), ())}
     found |= {
         (at, choice)
@@ -54,6 +54,7 @@ def choices_for(tag: Tag, settings: ReadSettings) -> list[Choice]:
             tag.title if ": " in choice.pattern and tag.place else tag.text, choice.pattern
         )
     }
+    # Columns called "F1" may be in the sheets "Flow" and "Headloss"; then the sheet must be named.
     return [
         choice
         for _, choice in sorted(found)

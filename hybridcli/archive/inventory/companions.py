@@ -8,7 +8,14 @@ from hybridcli.archive.inventory.behaviour import COUNTER, FLAT
 from hybridcli.archive.inventory.entries import Entry, Filter
 from hybridcli.archive.inventory.tags import ROLES, USER
 from hybridcli.archive.language import vocabulary as words
-from hybridcli.archive.language.names import filter_in, identity, made_of, number_in, pairing
+from hybridcli.archive.language.names import (
+    family,
+    filter_in,
+    identity,
+    made_of,
+    number_in,
+    pairing,
+)
 from hybridcli.archive.language.places import UNNAMED
 from hybridcli.archive.quantities import QUANTITIES
 from hybridcli.archive.settings import toml_key
@@ -52,6 +59,7 @@ def pair(entries: Sequence[Entry], filters: Sequence[Filter], tables: Tables) ->
     peers = defaultdict(list)
     for entry in entries:
         peers[entry.quantity].append(entry)
+    owners.add_loops(entries)
     for entry in entries:
         names, loosely = _served(entry, owners, filters, peers[entry.quantity])
         entry.left_out = _unfit(entry, loosely) or ("" if names else "it goes with no filter")
@@ -76,6 +84,7 @@ class _Owners:
     def __init__(self, filters: Sequence[Filter]) -> None:
         self._named: dict[str, str] = {}
         self._numbered = defaultdict(list)
+        self._by_loop: dict[Entry, str] = {}
         for each in filters:
             names = {each.name: number_in(each.name)} | {
                 e.tag.filter: e.number for e in each.entries
@@ -88,6 +97,18 @@ class _Owners:
             for name, number in names.items():
                 self._named.setdefault(identity(name), each.name)
                 self._numbered[number[:1]].append((name, number, each.name))
+
+    def add_loops(self, entries: Sequence[Entry]) -> None:
+        """Where each filter has its hundred, FIT-120 and FIT-220 go with PDIT-110 and PDIT-210."""
+        numbers = {n[0]: own[0][2] for n, own in self._numbered.items() if n and len(n[0]) > 2}
+        hundreds = {number[:-2]: owner for number, owner in numbers.items()}
+        loops: dict[tuple[str, str], dict[str, Entry]] = defaultdict(dict)
+        for entry in (entry for entry in entries if len(entry.number) == 1):
+            (number,) = entry.number
+            loops[family(entry.tag.text), number[-2:]][number[:-2]] = entry
+        for loop in loops.values() if len(numbers) == len(hundreds) > 1 else ():
+            if loop.keys() >= hundreds.keys():
+                self._by_loop |= {loop[hundred]: owner for hundred, owner in hundreds.items()}
 
     def of(self, entry: Entry) -> tuple[str, bool]:
         """The filter or "", and whether the tag's name has words that the filter's lacks."""
@@ -105,7 +126,7 @@ class _Owners:
             best = [owner for owner in scores if scores[owner] == max(scores.values())]
             if len(best) == 1:
                 return best[0], scores[best[0]][1] < 0
-        return "", False
+        return self._by_loop.get(entry, ""), entry in self._by_loop
 
 
 def _may_share(name: str, other: str, same_number: bool) -> bool:

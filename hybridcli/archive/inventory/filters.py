@@ -11,9 +11,10 @@ from hybridcli.archive.inventory.rivals import Standing, compare, rank, two_cand
 from hybridcli.archive.inventory.tags import BARE, HINT, NAME, PLACE, PRESSURE, SHAPE, USER
 from hybridcli.archive.language import vocabulary as words
 from hybridcli.archive.language.meaning import read_name
-from hybridcli.archive.language.names import family, filter_in, identity, made_of, phrases
+from hybridcli.archive.language.names import family, filter_in, identity, phrases
 from hybridcli.archive.settings import toml_key
 
+_OF_ALL = words.WHOLE | words.ROLES["average"]
 _KEY = "headloss_column"
 _UNRELATED = 10
 """Two sawteeth whose levels differ by this factor are not one quantity."""
@@ -45,7 +46,7 @@ def named_as_headloss(entries: Sequence[Entry]) -> list[Entry]:
         shapes = {entry.behaviour.shape for entry in members}
         for entry in members if SAWTOOTH not in shapes and (sound or shapes != {""}) else ():
             entry.left_out = f"its name says {entry.role}"
-    numbered = any(filter_in(entry.tag.filter) for entry in named if entry.is_reading)
+    numbered = len({filter_in(entry.tag.filter) for entry in named if entry.is_reading} - {""}) > 1
     for entry in named:
         if entry.evidence != USER and not entry.from_release:
             entry.left_out = entry.left_out or _no_filter(entry, numbered, bool(sound))
@@ -70,14 +71,22 @@ def shaped_as_headloss(entries: Sequence[Entry], anything_else: bool) -> list[En
             unlike = not one.behaviour.is_like(other.behaviour, _UNRELATED)
             if same or unlike or one.behaviour.falls_with(other.behaviour):
                 raise two_candidates(one, other)
-        if any(toothed):
+        if any(toothed):  # With them, those of their families that may be dead or idle.
+            chosen = (group for group, found in zip(families, toothed, strict=True) if found)
             return [
-                e for group, found in zip(families, toothed, strict=True) if found for e in group
+                e
+                for group in chosen
+                for e in group
+                if e.behaviour.shape != VARIED or filter_in(e.tag.filter)
             ]
     left = [entry for entry in unknown if entry.evidence == PRESSURE] or (
         [] if anything_else else unknown
     )
-    lone = len({family(entry.tag.text) for entry in left}) == 1
+    # "PT1" and "PT2" may be the two sides of one filter.
+    unnumbered = {
+        e.tag.title for e in left if e.evidence == PRESSURE and not filter_in(e.tag.filter)
+    }
+    lone = len({family(entry.tag.text) for entry in left}) == 1 and len(unnumbered) < 2
     counts = any(entry.behaviour.shape == COUNTER and not entry.is_unnamed for entry in left)
     return left if lone and not counts else []
 
@@ -126,14 +135,15 @@ def _no_filter(entry: Entry, numbered: bool, better: bool) -> str:
         return f"its name says {entry.role}"
     if not numbered or filter_in(name):
         return ""
-    own = read_name(entry.tag.text).filter
-    if phrases(entry.tag.text, words.SUMMARY) and (
-        not own or made_of(own, words.SUMMARY | words.FILTER)
+    if entry.tag.place:
+        return ""
+    if (
+        not entry.number
+        and not phrases(name, words.FILTER)
+        and (name or phrases(entry.tag.text, _OF_ALL))
     ):
-        return "it sums up several filters"
-    if shape in (FLAT, COUNTER, VARIED) and not entry.tag.place:
-        return "it names no filter and shows no backwash"
-    return ""
+        return "it names no filter, as the others do"
+    return "it names no filter and shows no backwash" * (shape in (FLAT, COUNTER, VARIED))
 
 
 def _homes(entry: Entry, near: Sequence[tuple[Filter, Entry]]) -> list[Filter]:

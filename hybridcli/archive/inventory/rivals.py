@@ -89,7 +89,9 @@ def _in_one_table(entry: Entry, other: Entry, namesake: bool) -> Standing:
     by_rows = entry.tag.text == other.tag.text and entry.behaviour.shares_table(other.behaviour)
     if entry.evidence == USER or (not namesake and (by_rows or entry.evidence == BARE)):
         return Standing.APART
-    decided = rank(entry) > rank(other) or entry.behaviour.shape == FLAT
+    units = {channel.unit for channel in (*entry.stored, *other.stored)} - {""}
+    converted = namesake and len(units) > 1 and entry.behaviour.falls_with(other.behaviour)
+    decided = rank(entry) > rank(other) or entry.behaviour.shape == FLAT or converted
     return Standing.WORSE if decided else Standing.RIVAL
 
 

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from hybridcli.archive.language import vocabulary as words
@@ -47,7 +48,7 @@ class Tag(NamedTuple):
         return f"{self.place}: {self.text}" if self.place else self.text
 
     def channel(self, unit: str) -> Channel:
-        return Channel(self.filter, self.quantity, unit, json.dumps(self, ensure_ascii=False))
+        return Channel(self.filter, self.quantity, unit, _as_text(self))
 
     @classmethod
     def of(cls, channel: Channel) -> "Tag":
@@ -59,6 +60,11 @@ class Tag(NamedTuple):
     def parse(cls, stored: str) -> "Tag":
         tag = cls(*json.loads(stored))
         return tag._replace(aliases=tuple(tag.aliases))
+
+
+@lru_cache(maxsize=1 << 12)
+def _as_text(tag: Tag) -> str:
+    return json.dumps(tag, ensure_ascii=False)
 
 
 def describe(names: Sequence[Name], place: Place, chosen: Sequence[bool]) -> list[Tag]:
@@ -81,7 +87,8 @@ def describe(names: Sequence[Name], place: Place, chosen: Sequence[bool]) -> lis
             tags[at] = _placed(tag, place.filter if at in series else own, place, len(tags) == 1)
         if tags[at].evidence in (BARE, PLACE, HINT) or place.role != MEASUREMENT:
             lone = len(tags) == 1 and not tag.filter
-            tags[at] = tags[at]._replace(place=place.stem if lone else place.title)
+            title = f"{place.folder}/{place.stem}".lstrip("/") if lone else place.title
+            tags[at] = tags[at]._replace(place=title)
     return tags
 
 

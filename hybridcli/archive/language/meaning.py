@@ -75,9 +75,9 @@ def _role(text: str, quantity: str, unit: str) -> str:
     about = [role for role, vocabulary in words.ABOUT.items() if _find(text, vocabulary)]
     if quantity == "headloss" and _PER_TIME.search(text):
         return "derived"
+    about += ["stand-in"] * (unit == "%")
     if quantity in ("flow", "total_flow"):
         text = without(text, phrases(text, {"rate"}))
-        about += ["stand-in"] * (unit == "%")
     elif quantity in _SIDES:
         text = without(text, phrases(text, _SIDES[quantity]))
     said = [role for role, vocabulary in words.ROLES.items() if phrases(text, vocabulary)]
@@ -152,7 +152,11 @@ def _of_filtrate(text: str, quantity: str, said: list[Token]) -> tuple[str, list
     if quantity != "flow" or not whole:
         return quantity, said
     if filter_in(text):  # One filter's total is a count of what it has passed.
-        return ("other", []) if _find(text, words.SUMMARY - {"plant"}) else (quantity, said)
+        return (
+            ("other", [])
+            if _find(text, words.WHOLE - {"plant", "works", "station"})
+            else (quantity, said)
+        )
     # Whatever comes first may be the plant's name, but "Plant service flow" is something else.
     rest = re.sub(r"\d", "", text[whole[0].start :])
     return ("total_flow" if made_of(rest, _PLANT_FLOW) else quantity), said

@@ -31,6 +31,7 @@ def tokens(text: str) -> tuple[Token, ...]:
     return tuple(Token(fold(text[m.start() : m.end()]), m.start(), m.end()) for m in found)
 
 
+@lru_cache(maxsize=1 << 14)
 def squash(text: str) -> str:
     """The form in which the vocabulary holds a phrase."""
     return "".join(token.word for token in tokens(text))

@@ -71,6 +71,8 @@ class Place(NamedTuple):
     unit: str
     stem: str
     """The sheet's name or else the file's, less its dates."""
+    folder: str
+    """Inside the archive, unless it is named for a date."""
     title: str
     """The same for every file of a series, as ``flow_#`` is."""
 
@@ -81,6 +83,7 @@ def describe_place(
     """For a table that messages call ``label``, under its ``title``, with ``--filter-pattern``."""
     quantity, certain = place_quantity(path, sheet, label, title)
     name = _without_serials(stem(path))
+    folder = without(_folder(label), phrases(_folder(label), MONTH_OF))
     series = re.sub(r"\d+", "#", without(name, phrases(name, MONTH_OF)))
     return Place(
         place_name(path, sheet, title, pattern),
@@ -90,7 +93,8 @@ def describe_place(
         _place_role(path, sheet),
         _place_unit(path, sheet, title),
         _without_serials(sheet) or name,
-        "/".join(filter(None, [series, _without_serials(sheet)])),
+        folder,
+        "/".join(filter(None, [folder, series, _without_serials(sheet)])),
     )
 
 
@@ -138,12 +142,15 @@ def place_quantity(
             return quantity, False
         if quantity not in ("", "quality") and phrases(text, _PLAIN):
             return quantity, made_of(text, _HEADING) or bool(_INSTRUMENT.fullmatch(text))
-    folders = [name for name in label.split("/")[-2::-1] if not is_dated(name)]
-    for text in map(_without_serials, [title, *folders[:1]]):
+    for text in map(_without_serials, [title, _folder(label)]):
         quantity = read_name(text).quantity
         if quantity != "quality" and phrases(text, _PLAIN) and made_of(text, _HEADING):
             return quantity, False
     return "", False
+
+
+def _folder(label: str) -> str:
+    return next((name for name in label.split("/")[-2::-1] if not is_dated(name)), "")
 
 
 def _place_role(path: PurePath, sheet: str) -> str:

@@ -86,7 +86,7 @@ ROLES = {
     "measurement": _words(""),
     "average": _words("avg average mean"),
     "stand-in": _words("inf influent inlet feed zulauf entree entrada flux rawwater"),
-    "summary": _words("min max minimum maximum maxima minima peak summary"),
+    "summary": _words("min max minimum maximum maxima minima peak highest lowest worst summary"),
     "derived": _words("""
         normalised normalized norm normiert compensated comp tc specific predicted forecast
         estimated model rate roc slope rise gain accumulation change deviation previous prev
@@ -107,7 +107,6 @@ NOT_FILTERED = _words("raw settled clarified clarifier applied source combined c
 NOT_WATER = _words("""
     air ambient outside outdoor weather room panel cabinet bearing winding oil cpu internal luft
 """)
-SUMMARY = _words("avg average mean min max minimum maximum total sum all plant overall")
 WHOLE = _words("total tot sum plant works combined overall station rawwater gesamt totale")
 """Words that make a flow the whole plant's."""
 WATER = _words("""

@@ -1,5 +1,6 @@
 """What each column of a table holds, judged from its name and a sample of its cells."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 
@@ -16,6 +17,7 @@ from hybridcli.archive.values.spellings import kind_of_time
 from hybridcli.arrays import Floats
 
 _SAMPLE = 24
+_PLAIN_NUMBERS = re.compile(r"(?:-?\d+(?:\.\d+)?(?:;|$))+")
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,16 +75,17 @@ def describe_columns(table: Table) -> list[Column]:
         if len(sample) < len(spread) / 2:  # Sparse, as when each tag has rows of its own.
             texts = distinct(cells)[0]
             sample = _texts(texts[:: len(texts) // _SAMPLE + 1]) or _texts(texts[:3])
-        name, kind = _name(table, at), _kind(sample)
-        if unit := unit_in_cells(sample):
+        plain = _PLAIN_NUMBERS.fullmatch(";".join(sample))  # As most are: spare the other tests.
+        name, kind = _name(table, at), "number" if plain else _kind(sample)
+        if unit := "" if plain else unit_in_cells(sample):
             name, kind = name.with_unit(unit), "number"
         columns.append(Column(at, name, kind, sample, cells, bool(unit)))
     return columns
 
 
 def _texts(cells: pa.Array) -> list[str]:
-    texts = ("" if cell is None or cell != cell else str(cell) for cell in cells.to_pylist())
-    return [text.strip() for text in texts if text.strip()]
+    texts = [str(cell).strip() for cell in cells.to_pylist() if cell is not None and cell == cell]
+    return list(filter(None, texts))
 
 
 def _name(table: Table, at: int) -> Name:

@@ -152,7 +152,10 @@ class Extraction:
                 continue
             values = (states() if track.read_as == "on" else numbers())[rows]
             wanted = timed[rows] & ~superseded(times, values) if not key else timed[rows]
-            if np.isnan(values).mean() > 0.5 and written()[rows].mean() <= 0.5:
+            if (
+                2 * np.count_nonzero(np.isnan(values)) > len(values)
+                and written()[rows].mean() <= 0.5
+            ):
                 wanted = wanted & written()[rows]  # In a sparse column a blank means "no change".
             values, good = self._sift(track, values, wanted, bad[rows])
             self.counts[channel] += int(good.sum())

@@ -5,6 +5,8 @@ import numpy as np
 from hybridcli.archive.values.ticks import DAY, HOUR, NONE
 from hybridcli.arrays import Floats, Ints, Mask
 
+_MOST_BACK = 0.25
+"""With more steps back than this the rows are in no order."""
 _LONGEST_STEP = 4 * HOUR
 """A log goes on past midnight within this time, or it has not gone on."""
 
@@ -21,12 +23,12 @@ def past_midnight(clock: Ints) -> Ints:
     times = clock[rows]
     new_date = np.diff(times // DAY) != 0
     wraps = np.flatnonzero(~new_date & (steps <= _LONGEST_STEP - DAY)) + 1
-    if not len(wraps):
+    if not len(wraps) or (steps < 0).mean() > _MOST_BACK:
         return clock
     clock, bounds = clock.copy(), np.flatnonzero(np.concatenate([[True], new_date, [True]]))
     for wrap, at in zip(wraps, np.searchsorted(bounds, wraps, "right"), strict=True):
         start, end = bounds[at - 1], bounds[at]
-        # Shuffled rows, or one day given twice, do not end before the time at which they began.
+        # One day given twice does not end before the time at which it began.
         before, after = times[start:wrap], times[wrap:end]
         if after.max() <= before[0] and (np.diff(before) >= -HOUR).all() and len(before) > 1:
             clock[rows[wrap:end]] += DAY

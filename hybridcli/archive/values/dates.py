@@ -10,7 +10,8 @@ from typing import NamedTuple
 from hybridcli.errors import HeadlossError
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-YEARS = range(1971, 2200)
+YEARS = range(1970, 2200)
+"""A clock that is reset starts again in 1970."""
 """Outside these, a date is a clock that was never set."""
 
 _MONTHS = (

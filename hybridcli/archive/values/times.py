@@ -37,7 +37,8 @@ def read_stamps(column: pa.Array, order: str | None) -> Stamps:
     else:
         texts = column.cast(pa.string())
         stamps = _iso(texts) or _digits(texts) or _in_halves(texts, order) or _spelled(texts, order)
-    inside = (stamps.clock >= _SPAN[0]) & (stamps.clock < _SPAN[1])
+    # The very first moment is a zero that stands for no time.
+    inside = (stamps.clock > _SPAN[0]) & (stamps.clock < _SPAN[1])
     return stamps if inside.all() else Stamps(np.where(inside, stamps.clock, NONE), stamps.offset)
 
 
