@@ -63,8 +63,18 @@ def by_block(name: str, working: pd.DataFrame, operation: Operation) -> Columns:
     return {
         "time": moments(blocks * BLOCK),
         "level": level,
+        "flow": flow,
         **corrections(flow, celsius, operation),
     }
+
+
+def at_usual_flow(blocks: pd.DataFrame) -> pd.DataFrame:
+    """A plant with no cycles has learned no reference flow, so its blocks supply their own."""
+    pending = (blocks["flow"] > 0) & ~blocks["flow_known"]
+    if not pending.any():
+        return blocks
+    rate = (blocks["flow"] / blocks["flow"][pending].median()).where(pending, 1)
+    return blocks.assign(level=blocks["level"] / rate, flow_known=blocks["flow_known"] | pending)
 
 
 def normalised(

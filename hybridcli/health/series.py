@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hybridcli.arrays import Floats, Ints, Mask
-from hybridcli.health.blocks import BLOCK
+from hybridcli.health.blocks import BLOCK, at_usual_flow
 from hybridcli.health.groups import DAY, HOUR, Ranked, like_for_like, micros, runs
 
 YEAR = 365 * DAY
@@ -46,7 +46,9 @@ def levels_by_filter(cycles: pd.DataFrame, blocks: pd.DataFrame, now: int) -> di
     """Each filter's clean beds, or its blocks where those cover far more of the year to ``now``."""
     beds = cycles[["filter", "time", "level", "cycle_id", "poor_wash", "viscosity", "flow_known"]]
     beds = beds.assign(covers=cycles["hours"] * HOUR)
-    blocks = blocks.assign(cycle_id="", poor_wash=False, covers=BLOCK * _BLOCKS_WORTH)
+    blocks = at_usual_flow(blocks).assign(
+        cycle_id="", poor_wash=False, covers=BLOCK * _BLOCKS_WORTH
+    )
     found = [*_each_filter(beds, "clean_bed", now), *_each_filter(blocks, "blocks", now)]
     return {one.filter: _thinned(one) for _, one in sorted(found, key=lambda pair: pair[0])}
 

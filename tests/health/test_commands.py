@@ -7,13 +7,12 @@ import pandas as pd
 import pytest
 
 import hybridcli
+from benchmarks.condition import FIGURES, TRENDS, score
 from hybridcli.cli.status import status_lines
 from hybridcli.results.export import to_csv
 from hybridcli.simulation.plant import simulate_plant
 from hybridcli.simulation.settings import SimulateSettings
 from tests.command import OUT, everything_in, export, headloss, summary, table
-
-TRENDS = {"fouling": "rising", "media loss": "falling"}
 
 
 @cache
@@ -63,3 +62,17 @@ def test_status_needs_only_the_cycles(empty_folder):
     lines = status_lines(status)
     assert max(map(len, lines)) <= 80
     assert "\x1b" not in "".join(lines)
+
+
+def test_the_reference_works(shared):
+    folder = shared / "works" / "declining"
+    readings, ailing = (
+        pd.read_parquet(folder / "readings.parquet"),
+        pd.read_csv(folder / "ailing.csv"),
+    )
+    truth = pd.read_csv(folder / "truth.csv", parse_dates=["start", "end"])
+    cycles, filters, _ = score(readings, truth, ailing, cuts=0)
+    for figure in FIGURES:
+        assert (cycles[figure] / cycles[f"{figure}_true"] - 1).abs().median() < 0.03
+    assert cycles["poor_wash"].fillna(False).eq(cycles["poor_wash_true"] == 1).all()
+    assert filters["clean_bed_trend"].tolist() == filters["true_trend"].fillna("steady").tolist()

@@ -6,6 +6,7 @@ from hybridcli.health.assess import assess
 from hybridcli.health.figures import with_figures
 from hybridcli.health.measure import measure
 from hybridcli.health.settings import HealthSettings
+from hybridcli.hydraulics.operation import Operation
 from tests.health.made import OPERATION, assessed, made_filter, scattered
 
 DAYS = np.arange(120)
@@ -93,9 +94,12 @@ def test_a_few_cycles_or_scattered_ones_name_nobody():
 @pytest.mark.parametrize("found", [0, None])
 def test_blocks_of_time_stand_in_for_cycles_too_short_or_not_found(growth, trend, found):
     beds = np.linspace(1, 1 + growth, 1500) * scattered(1500)
-    readings, cycles = made_filter(beds, 5 / 60, minutes=1, rise=0.02, celsius=8)
+    flow = np.where(np.arange(1500) < 1000, 300, 330)
+    readings, cycles = made_filter(beds, 5 / 60, minutes=1, rise=0.02, celsius=8, flow=flow)
     settings, cycles = HealthSettings(), cycles[:found]
-    measured = measure("F1", readings, None, cycles, OPERATION, settings)
+    measured = measure(
+        "F1", readings, None, cycles, OPERATION if len(cycles) else Operation(), settings
+    )
     cycles = with_figures(cycles, measured, "m3/h", {}, settings)
     row = assess(cycles, measured, {"F1": pd.Timestamp("2025-01-16")}, settings).filters.iloc[0]
     assert (row["measure"], row["clean_bed_trend"]) == ("blocks", trend)
