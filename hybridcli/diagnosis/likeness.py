@@ -34,7 +34,7 @@ def diagnose(events: pd.DataFrame, evidence: pd.DataFrame, filters: int) -> pd.D
         (kind == "spike", "instrument"),
         (returned & taken_up, "valve"),
         (returned & (metered | ~fell), "instrument"),
-        (fell & ~returned & (events["cause"] == ""), "breakthrough"),
+        (fell & ~returned & (events["cause"] == "") & ~_amid_another(events), "breakthrough"),
     ]
     holds, names = zip(*readings, strict=True)
     looks_like = np.select([case.to_numpy(bool) for case in holds], list(names), "")
@@ -42,3 +42,10 @@ def diagnose(events: pd.DataFrame, evidence: pd.DataFrame, filters: int) -> pd.D
         looks_like=pd.Series(looks_like, events.index, dtype="str"),
         check=pd.Series([CHECKS.get(name, "") for name in looks_like], events.index, dtype="str"),
     )
+
+
+def _amid_another(events: pd.DataFrame) -> pd.Series:
+    """Whether an earlier event had yet to recover. A sensor that is off misreads any change."""
+    by_cycle = events["cycle_id"]
+    recovery = events["end"].fillna(events["time"]).groupby(by_cycle).cummax()
+    return events["time"] < recovery.groupby(by_cycle).shift()

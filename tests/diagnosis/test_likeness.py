@@ -9,6 +9,7 @@ from hybridcli.diagnosis.names import CHECKS, CONSEQUENCE, PHRASES
 from hybridcli.diagnosis.turbidity import with_turbidity_ratios
 
 EVENT = {"filter": "A", "kind": "step", "size": -0.3, "cause": "", "incident": ""}
+EVENT |= {"cycle_id": "c", "time": pd.Timestamp("2025-01-01 03:00"), "end": pd.NaT}
 EVIDENCE = {"own_flow_move": 0.0, "plant_flow_move": np.nan, "turbidity_ratio": 1.0}
 UNMETERED = {"own_flow_move": np.nan, "turbidity_ratio": np.nan}
 
@@ -49,6 +50,13 @@ def test_filters_that_move_together_are_the_plant_and_one_against_them_is_its_va
     shared = {"kind": "surge", "size": 0.2, "cause": "flow", "incident": "I1"}
     events = [shared | {"filter": "B"}, shared | {"filter": "C"}, shared | {"size": -0.5}]
     assert looks_like(*events) == ["plant", "plant", "valve"]
+
+
+def test_a_fall_while_the_sensor_is_off_is_no_breakthrough():
+    hour = pd.Timedelta("1h")
+    dip = {"kind": "dip", "time": EVENT["time"] - hour, "end": EVENT["time"] + hour}
+    later = {"time": EVENT["time"] + 2 * hour}
+    assert looks_like(dip, {}, later) == ["instrument", "", "breakthrough"]
 
 
 def test_a_lone_filters_flow_is_not_blamed_on_its_valve():
