@@ -2,7 +2,6 @@
 
 import math
 from functools import cached_property
-from itertools import pairwise
 from statistics import median
 
 import numpy as np
@@ -23,8 +22,8 @@ _OUTAGE_SPACINGS = 3.5
 class Causes:
     """Answers for one cycle. What is usual in it is worked out only if a change needs it."""
 
-    def __init__(self, cycle: Judged, points: Points) -> None:
-        self._cycle = cycle
+    def __init__(self, judged: Judged, points: Points) -> None:
+        self._judged = judged
         self._points = points
 
     def of(self, change: Change) -> tuple[str, float, float]:
@@ -44,16 +43,17 @@ class Causes:
 
     def moves(self, change: Change) -> tuple[float, float]:
         """By what share this filter's flow moved across a change, and the other filters'."""
-        if change.kind == "sawtooth":
+        if not change.strength:  # It can never flag.
             return math.nan, math.nan
         own = others = math.nan
-        before, after = self._either_side(self._cycle.flow, change)
+        before, after = self._either_side(self._judged.flow, change)
         if before and after and median(before) > 0:
             own = median(after) / median(before) - 1
-        if (theirs := self._cycle.others_flow) is not None:
-            reach = _NEAR * self._points.width
-            last = min(change.settled + reach, (change.back or len(theirs)) - 1)
-            others = math.expm1(theirs[last] - theirs[max(change.at - 1 - reach, 0)])
+        if normalised := self._judged.cycle.normalised:
+            rows, reach = self._judged.rows, _NEAR * self._points.width
+            last = min(change.settled + reach, (change.back or len(rows)) - 1)
+            moves = normalised.others_move[rows[max(change.at - reach, 0)] : rows[last] + 1]
+            others = math.expm1(math.fsum(_known(moves)))
         return own, others
 
     def _window(self, change: Change) -> int:
@@ -70,7 +70,7 @@ class Causes:
         return before or _known(flow[: change.at])[-1:], after
 
     def _flow_change(self, change: Change) -> float:
-        before, after = self._either_side(self._cycle.lone_flow, change)
+        before, after = self._either_side(self._judged.lone_flow, change)
         if not before or not after or median(before) <= 0:
             return math.nan
         shift = median(after) - median(before)
@@ -80,30 +80,29 @@ class Causes:
         if abs(shift) < 3.5 * self._flow_noise * math.sqrt(1 / len(before) + 1 / len(after)):
             return math.nan
         earlier = slice(max(change.at - self._window(change), 0), change.at)
-        expected = abs(fraction * median(self._cycle.headloss[earlier].tolist()))
+        expected = abs(fraction * median(self._judged.headloss[earlier].tolist()))
         observed = change.strength if change.kind == "slope" else abs(change.size)
         return fraction if expected >= _LEAST_EXPLAINED * observed else math.nan
 
     def _outage(self, change: Change) -> float:
-        around = self._cycle.unbroken[max(change.at - 1, 0) : change.settled + 1].tolist()
-        longest = max((b - a for a, b in pairwise(around)), default=0.0)
+        longest = max(self._judged.intervals[change.at : change.settled + 1].tolist(), default=0.0)
         spacing = self._points.spacing / self._points.width
         is_outage = longest > _OUTAGE_SPACINGS * spacing and longest > self._longest_hold
         return longest if is_outage else math.nan
 
     @cached_property
     def _flow_noise(self) -> float:
-        moves = np.abs(np.diff(_known(self._cycle.lone_flow)))
+        moves = np.abs(np.diff(_known(self._judged.lone_flow)))
         return 1.05 * float(np.median(moves))
 
     @cached_property
     def _longest_hold(self) -> float:
         """A logger that writes on change leaves many long silences, and none is an outage."""
-        intervals = np.diff(self._cycle.unbroken)
-        repeats = np.diff(self._cycle.logged) == 0
+        intervals = self._judged.intervals[self._judged.intervals > 0]
+        repeats = np.diff(self._judged.logged) == 0
         uneven = np.mean(intervals > 1.5 * intervals.min()) > 0.1
         return 3 * float(np.quantile(intervals, 0.95)) if uneven and repeats.mean() < 0.02 else 0.0
 
 
-def _known(values: Floats | None) -> list[float]:
+def _known(values: np.ndarray | None) -> list[float]:
     return [] if values is None else [value for value in values.tolist() if math.isfinite(value)]

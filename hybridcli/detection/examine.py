@@ -10,11 +10,11 @@ from hybridcli.detection import running
 from hybridcli.detection.causes import Causes
 from hybridcli.detection.detectors import load_detector
 from hybridcli.detection.findings import Candidate, Change, Finding
-from hybridcli.detection.judged import Judged, as_judged, serving
+from hybridcli.detection.growth import sample_growth
+from hybridcli.detection.judged import Judged
 from hybridcli.detection.points import Outcome, as_points
 from hybridcli.detection.records import Cycle, Trace
 from hybridcli.detection.settings import DetectSettings
-from hybridcli.detection.sharing import sample_growth
 from hybridcli.detection.wording import span
 
 _FEWEST_POINTS = 10
@@ -28,14 +28,14 @@ class _Skipped(Exception):
 
 def examine(cycle: Cycle, plant: Plant, settings: DetectSettings) -> Finding:
     """Fit one cycle. One that cannot be fitted comes back skipped, with the reason."""
-    judged = as_judged(cycle)
+    judged = Judged(cycle)
     try:
         outcome = _fit(cycle, judged, plant, settings)
     except _Skipped as skipped:
         return Finding(cycle.cycle_id, str(skipped))
     changes, points = outcome.changes, outcome.points
     if changes and (cycle.pauses or cycle.normalised):
-        changes = judged.unexplained(changes, points.inside().start * points.width // 2)
+        changes = judged.unexplained(outcome)
     if cycle.status == "running":
         changes = running.confirmed(changes, points)
     causes = Causes(judged, points)
@@ -48,18 +48,18 @@ def examine(cycle: Cycle, plant: Plant, settings: DetectSettings) -> Finding:
         ess=math.nan if outcome.ess is None else outcome.ess,
         converged=outcome.converged,
         growth=None if outcome.smooth is None else sample_growth(outcome.smooth, judged, points),
-        candidates=tuple(_candidate(cycle.cycle_id, judged, change, causes) for change in changes),
+        candidates=tuple(_candidate(judged, change, causes) for change in changes),
     )
 
 
 def trace(cycle: Cycle, plant: Plant, settings: DetectSettings) -> Trace:
     """The fit that :func:`examine` makes, with a value for each reading."""
-    judged = as_judged(cycle)
+    judged = Judged(cycle)
     try:
         curves = _curves(judged, _fit(cycle, judged, plant, settings))
     except _Skipped:
         curves = [np.empty(0), np.empty(0)]
-    in_service = serving(cycle)
+    in_service = judged.serving
     drawn = np.flatnonzero(in_service[: judged.rows[: len(curves[0])].max(initial=-1) + 1])
     trend, fitted, *band = wholes = np.full((len(curves), len(in_service)), np.nan)
     for whole, curve in zip(wholes, curves, strict=True):
@@ -101,15 +101,17 @@ def _too_few(cycle: Cycle) -> _Skipped:
     return _Skipped(f"Too few readings to judge ({len(cycle.headloss)}).")
 
 
-def _candidate(cycle_id: str, cycle: Judged, change: Change, causes: Causes) -> Candidate:
-    seconds, end, duration = float(cycle.seconds[change.at]), _NO_TIME, math.nan
+def _candidate(judged: Judged, change: Change, causes: Causes) -> Candidate:
+    cycle, at = judged.cycle, judged.rows[change.at]
+    seconds, end, duration = cycle.seconds.item(at), _NO_TIME, math.nan
     if change.back is not None:
-        end = cycle.clock[change.back]
-        duration = (float(cycle.seconds[change.back]) - seconds) / max(change.repeats - 1, 1)
+        back = judged.rows[change.back]
+        end = cycle.clock[back]
+        duration = (cycle.seconds.item(back) - seconds) / max(change.repeats - 1, 1)
     return Candidate(
-        cycle_id,
+        cycle.cycle_id,
         change.kind,
-        cycle.clock[change.at],
+        cycle.clock[at],
         end,
         seconds,
         duration,
@@ -125,13 +127,13 @@ def _candidate(cycle_id: str, cycle: Judged, change: Change, causes: Causes) -> 
     )
 
 
-def _curves(cycle: Judged, outcome: Outcome) -> list[Floats]:
+def _curves(judged: Judged, outcome: Outcome) -> list[Floats]:
     """Trend, fit and perhaps the band, for the readings that were fitted."""
     points = outcome.points
     fits = [outcome.trend + outcome.rough, *(outcome.band or ())]
     if points.bounds is None:
         return [outcome.trend, *fits]
     trend = np.interp(points.times, points.t, outcome.trend)
-    set_aside = cycle.headloss[: len(trend)] - points.readings
+    set_aside = judged.headloss[: len(trend)] - points.readings
     counts = np.diff(points.bounds)
     return [trend, *(trend + np.repeat(fit - outcome.trend, counts) + set_aside for fit in fits)]

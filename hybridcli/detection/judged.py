@@ -1,103 +1,127 @@
 """A cycle as it is judged: without its pauses, and on a clock that runs with the flow."""
 
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hybridcli.arrays import Floats, Ints, Mask
 from hybridcli.detection.findings import Change
+from hybridcli.detection.points import Outcome
 from hybridcli.detection.records import Cycle
 from hybridcli.hydraulics.operation import METER_PLAY
+from hybridcli.models.auto.rounding import resolution
+from hybridcli.models.jit import kernel
 
 _SLOWEST, _FASTEST = 0.1, 10.0  # of the reference flow, so that the clock always advances
+_NOISE_PLAY = 2.0  # standard deviations, by which a faint change of flow passes unseen
 
 
-class Judged(NamedTuple):
-    """A value for each reading in service."""
+class Judged:
+    """A value for each reading that is fitted. At a steady plant those are all, as logged."""
 
-    rows: Ints
-    """Where they stand among the cycle's readings."""
-    clock: NDArray[np.datetime64]
-    seconds: Floats
-    filtered: Floats
-    """The seconds in which the reference flow would have passed as much water.
+    def __init__(self, cycle: Cycle) -> None:
+        self.cycle = cycle
+        self.rows: Ints = np.arange(len(cycle.seconds))
+        """Where the readings stand among the cycle's."""
+        self.filtered = cycle.seconds
+        """The seconds in which the reference flow would have passed as much water. A bed clogs
+        with the volume filtered, so on this clock a change of flow bends nothing."""
+        self.headloss = cycle.headloss
+        if cycle.normalised:
+            judged, rate, _, _, bridged = cycle.normalised
+            self.rows, self.filtered = _on_the_flows_clock(
+                cycle.seconds, self.serving, rate, bridged
+            )
+            self.headloss = judged[self.rows]
+        elif cycle.pauses:
+            steady = np.ones(len(self.rows), np.float32), np.zeros(len(self.rows), bool)
+            self.rows, self.filtered = _on_the_flows_clock(cycle.seconds, self.serving, *steady)
+            self.headloss = cycle.headloss[self.rows]
 
-    A bed clogs with the volume filtered, so on this clock a change of flow bends nothing.
-    """
-    logged: Floats
-    headloss: Floats
-    flow: Floats | None
-    lone_flow: Floats | None
-    """The flow, less the changes that were taken out of ``headloss``."""
-    others_flow: Floats | None
-    """The logarithm of the other filters' flow, or else headloss, counting only its jumps."""
-    restarts: list[int]
-    """The first reading after each pause."""
-    unbroken: Floats
-    """Seconds, on a clock whose only long intervals are the logger's outages."""
+    @cached_property
+    def serving(self) -> Mask:
+        """Which of all the cycle's readings lie outside its pauses."""
+        mask, pauses = np.ones(len(self.cycle.seconds), bool), self.cycle.pauses
+        for first, last in zip(pauses[::2], pauses[1::2], strict=True):
+            mask[first : last + 1] = False
+        return mask
 
-    def unexplained(self, changes: list[Change], settling: int) -> list[Change]:
-        """The changes that owe nothing to a restart or a bridge, less the meter's play.
+    @cached_property
+    def logged(self) -> Floats:
+        return self.cycle.headloss[self.rows]
 
-        After a restart the headloss takes ``settling`` readings to find its level.
-        """
-        bridges = (np.flatnonzero(np.diff(self.rows) > 1) + 1).tolist()
-        seams = [(at, settling) for at in self.restarts] + [(at, 1) for at in bridges]
+    @cached_property
+    def flow(self) -> Floats | None:
+        """By the filter's own meter."""
+        flow, normalised = self.cycle.flow, self.cycle.normalised
+        if flow is None or (normalised and np.isnan(normalised.lone_flow[self.rows[0]])):
+            return None
+        return flow[self.rows]
+
+    @cached_property
+    def lone_flow(self) -> Floats | None:
+        """The flow, less the changes that were taken out of ``headloss``."""
+        if self.flow is None or not self.cycle.normalised:
+            return self.flow
+        return self.cycle.normalised.lone_flow[self.rows].astype(float)
+
+    @cached_property
+    def intervals(self) -> Floats:
+        """The seconds from the reading that was logged before each. 0 at the first of a spell."""
+        seconds, earlier = self.cycle.seconds, np.maximum(self.rows - 1, 0)
+        return (seconds[self.rows] - seconds[earlier]) * self.serving[earlier]
+
+    def unexplained(self, outcome: Outcome) -> list[Change]:
+        """The changes that owe nothing to a restart or a bridge, less the meters' play."""
+        points = outcome.points
+        settling = points.inside().start * points.width // 2
+        seams = [
+            (at, 1 if self.serving[self.rows[at - 1] : self.rows[at]].all() else settling)
+            for at in (np.flatnonzero(self.rows[1:] - self.rows[:-1] > 1) + 1).tolist()
+        ]
 
         def is_clear(first: int, last: int) -> bool:
             return not any(first - reach <= at <= last + reach for at, reach in seams)
 
         return [
-            self._less_play(change) if self.others_flow is not None else change
-            for change in changes
+            self._less_play(change, outcome.sigma) if self.cycle.normalised else change
+            for change in outcome.changes
             if change.kind in ("slope", "sawtooth")
             or is_clear(change.at, change.settled)
             or (change.back is not None and is_clear(change.back, change.back))
         ]
 
-    def _less_play(self, change: Change) -> Change:
-        if change.kind == "slope":
-            return change
+    def _less_play(self, change: Change, sigma: float) -> Change:
         level, strength = abs(self.headloss.item(change.at - 1)), change.strength
-        if change.kind == "spike" and level:  # Dividing by a low flow enlarges a stray reading.
-            strength *= min(abs(self.logged.item(change.at - 1)) / level, 1.0)
-        return change._replace(strength=max(strength - METER_PLAY * level, 0.0))
+        if change.kind == "slope" or not strength or not level:
+            return change
+        # Dividing by a low flow enlarges a stray reading, and the rounding.
+        shrunk = min(max(abs(self.logged.item(change.at - 1)) / level, _SLOWEST), 1.0)
+        rounding = resolution(self.logged) / shrunk
+        if self.flow is not None and (flow := self.flow.item(change.at)) > 0:
+            rounding += level * resolution(self.flow[np.isfinite(self.flow)]) / flow
+        play = max(METER_PLAY * level, _NOISE_PLAY * sigma, rounding)
+        strength *= shrunk if change.kind == "spike" else 1.0
+        return change._replace(strength=max(strength - play, 0.0))
 
 
-def as_judged(cycle: Cycle) -> Judged:
-    """At a steady plant, and without a pause, this is the cycle as logged."""
-    seconds, logged, flow = cycle.seconds, cycle.headloss, cycle.flow
-    if not cycle.pauses and not cycle.normalised:
-        rows, flows = np.arange(len(seconds)), (flow, flow, None)
-        return Judged(rows, cycle.clock, seconds, seconds, logged, logged, *flows, [], seconds)
-    rows = np.flatnonzero(serving(cycle))
-    restarts = np.flatnonzero(np.diff(rows) > 1) + 1
-    intervals = np.diff(seconds[rows])
-    if len(restarts):
-        intervals[restarts - 1] = np.median(intervals)
-    headloss, lone_flow, others_move, kept = logged, flow, None, np.arange(len(rows))
-    elapsed = intervals
-    if cycle.normalised:
-        headloss, rate, lone_flow, others_move, bridged = cycle.normalised
-        intervals = intervals * np.clip(rate[rows[1:]], _SLOWEST, _FASTEST)
-        # A bridged reading has no noise, and would make the fit too sure of the rest.
-        kept = np.flatnonzero(bridged[rows] == 0)
-        if np.isnan(lone_flow[0]):
-            flow = lone_flow = None
-        others_move = np.nancumsum(others_move)
-    filtered = np.append(0.0, np.cumsum(intervals))[kept]
-    # Neither a pause nor a bridge is an outage.
-    unbroken = np.cumsum(np.append(0.0, elapsed)[kept])
-    rows, restarts = rows[kept], np.searchsorted(kept, restarts)
-    flows = (None if values is None else values[rows] for values in (flow, lone_flow, others_move))
-    times = cycle.clock[rows], seconds[rows], filtered
-    return Judged(rows, *times, logged[rows], headloss[rows], *flows, restarts.tolist(), unbroken)
+@kernel()
+def _on_the_flows_clock(
+    seconds: Floats, serving: Mask, rate: np.ndarray, bridged: Mask
+) -> tuple[Ints, Floats]:
+    """The readings in service, and the time to each at the reference flow.
 
-
-def serving(cycle: Cycle) -> Mask:
-    """Which of a cycle's readings lie outside its pauses."""
-    mask = np.ones(len(cycle.seconds), bool)
-    for first, last in zip(cycle.pauses[::2], cycle.pauses[1::2], strict=True):
-        mask[first : last + 1] = False
-    return mask
+    A bridged one is left out: it has no noise, and would make the fit too sure of the rest.
+    """
+    rows, filtered = np.empty(len(seconds), np.int64), np.empty(len(seconds))
+    count, clock, interval = 0, 0.0, 0.0
+    for i in range(len(seconds)):
+        if serving[i]:
+            if count:
+                # A logger may write little in a pause, so a restart takes the interval before.
+                if serving[i - 1] or not interval:
+                    interval = seconds[i] - seconds[i - 1]
+                clock += interval * min(max(rate[i], _SLOWEST), _FASTEST)
+            if not bridged[i]:
+                rows[count], filtered[count], count = i, clock, count + 1
+    return rows[:count], filtered[:count]

@@ -6,17 +6,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hybridcli.arrays import Floats
+from hybridcli.arrays import Floats, Mask
 
 
 class Normalised(NamedTuple):
     """The columns that ``hydraulics.normalising.normalise`` adds, for one cycle."""
 
     judged: Floats
-    rate: Floats
-    lone_flow: Floats
-    others_move: Floats
-    bridged: Floats
+    rate: NDArray[np.float32]
+    lone_flow: NDArray[np.float32]
+    others_move: NDArray[np.float32]
+    bridged: Mask
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from hybridcli.hydraulics.operation import Operation
 NO_FLOW = 0.02
 """Of the usual flow: less is a shut valve or a dead meter."""
 _FAINTEST = 0.02  # of the terminal headloss: ratios of anything less are noise
-_LONGEST_BLANK = 8  # ticks over which a meter's reading may be filled in
+LONGEST_BLANK = 8  # ticks over which a meter's reading may be filled in
 
 
 class Filtering(NamedTuple):
@@ -83,5 +83,5 @@ def meter(readings: pd.DataFrame, column: str, run: Filtering, operation: Operat
     later = np.searchsorted(known, run.rows[blank])
     around = times[np.clip([later - 1, later], 0, len(known) - 1)]
     apart = np.abs(around - run.seconds[blank]).min(axis=0)
-    values[blank[apart > _LONGEST_BLANK * operation.tick / 2]] = np.nan
+    values[blank[apart > LONGEST_BLANK * operation.tick / 2]] = np.nan
     return np.where(run.throughout(values > 0), values, np.nan)

@@ -15,7 +15,8 @@ from hybridcli.hydraulics.operation import Control, Operation
 from hybridcli.hydraulics.settings import HydraulicSettings
 from hybridcli.hydraulics.survey import survey
 
-_LATEST = 100  # cycles of each witness: more would only cost time
+_ENOUGH = 100  # cycles to tell how a plant is run
+_ENOUGH_METERED = 300  # to find the law in the rare changes of a steady flow
 ROUTINE = 0.25
 """What happens in more than this share of cycles is the way that the plant is run."""
 _FEWEST_CHANGES = 8  # Fewer may be one bad day in a short archive.
@@ -32,21 +33,29 @@ def learn_operation(cycles: pd.DataFrame, load: Load, settings: HydraulicSetting
     operation = survey(cycles, load, settings)
     if operation.source == "none":
         return operation
-    latest = cycles.groupby("filter", sort=False).tail(_LATEST)
     trial = replace(operation, normalise=True)
-
-    def measure(fleet: Fleet) -> dict[str, MeasuredJumps]:
-        return {
-            name: measure_filter(name, load(name), latest[latest["filter"] == name], trial, fleet)
-            for name in operation.witnesses
-        }
-
+    latest, load = _latest(cycles, load, trial)
     fleet = gather_fleet(latest, load, trial)
-    measured = measure(fleet)
+    measured = {
+        str(name): measure_filter(str(name), load(str(name)), own, trial, fleet)
+        for name, own in latest.groupby("filter", sort=False)
+        if name in operation.witnesses
+    }
     trial = calibrate(list(measured.values()), trial, fleet)
     control = _control(measured, trial, fleet)
     normalise = control != "steady" if settings.normalise is None else settings.normalise
     return replace(trial, control=control, normalise=normalise)
+
+
+def _latest(cycles: pd.DataFrame, load: Load, operation: Operation) -> tuple[pd.DataFrame, Load]:
+    """The latest cycles, and a ``load`` that gives no older readings. More would only cost time."""
+    enough = _ENOUGH if operation.source == "others" else _ENOUGH_METERED
+    ends = cycles.loc[cycles["filter"].isin(operation.witnesses), "end"]
+    latest = cycles[cycles["end"] >= ends.nlargest(enough).min()]
+    firsts = latest.groupby("filter")["first"].min()
+    shift = latest["filter"].map(firsts)
+    latest = latest.assign(first=latest["first"] - shift, last=latest["last"] - shift)
+    return latest, lambda name: load(name).iloc[firsts[name] :]
 
 
 def _control(measured: dict[str, MeasuredJumps], operation: Operation, fleet: Fleet) -> Control:

@@ -58,7 +58,10 @@ def measure_filter(
     run = filtering(name, readings, cycles, operation)
     flow, metered = working_flow(readings, run, operation, fleet)
     log_flow = np.log(flow)
-    moving = run.resumes | find_moves(log_flow, run.bounds, run.widths, _LEAST_MOVE)
+    moving = find_moves(log_flow, run.bounds, run.widths, _LEAST_MOVE)
+    if operation.hold:
+        moving = _widened(moving, run, operation.hold)
+    moving |= run.resumes
     moving |= find_moves(run.loss, run.bounds, run.widths, _LEAST_MOVE * operation.terminal)
     jumps = gather(moving, run.bounds, run.widths)
     moving[jumps.interiors()[0]] = True
@@ -74,3 +77,12 @@ def measure_filter(
     series = (np.log(run.loss), operation.growth), (log_flow, 0.0), (by_law, operation.growth)
     steps = (measure(run.seconds, y, run.cycle, windows, operation.tick, g) for y, g in series)
     return MeasuredJumps(run, metered, flow, by_law, jumps, windows, *steps)
+
+
+def _widened(moving: Mask, run: Filtering, reach: float) -> Mask:
+    """Also the readings within ``reach`` seconds of a move, but never the first of a cycle."""
+    times = run.seconds[moving]
+    until = np.searchsorted(times, run.seconds + reach, "right")
+    wide = until > np.searchsorted(times, run.seconds - reach)
+    wide[run.bounds[:-1]] = False
+    return wide

@@ -23,11 +23,11 @@ def normalise(
       not share stays in it.
     - ``rate``: the flow over the reference flow, as best it is known.
     - ``lone_flow``: the changes of flow that stayed in, as a factor. NaN without a meter.
-    - ``bridged``: 1 where the flow was moving and accounts for the reading, so that ``judged``
+    - ``bridged``: true where the flow was moving and accounts for the reading, so that ``judged``
       only joins up its neighbours.
     - ``others_move``: by what share the others' flow, or else headloss, moved into the reading.
     """
-    columns: dict[str, Floats] = {}
+    columns: dict[str, np.ndarray] = {}
     if len(cycles) and operation.normalise:
         measured = measure_filter(name, readings, cycles, operation, fleet)
         rows, flow = measured.run.rows, measured.flow
@@ -39,14 +39,17 @@ def normalise(
         return readings.assign(working_flow=readings["flow"]) if "flow" in readings else readings
     if operation.source in ("own", "total"):
         columns["working_flow"] = flow
-    whole = np.full((len(columns), len(readings)), np.nan)
-    whole[:, rows] = list(columns.values())
-    return readings.assign(**dict(zip(columns, whole, strict=True)))
+    for column, values in columns.items():
+        columns[column] = np.full(
+            len(readings), False if column == "bridged" else np.nan, values.dtype
+        )
+        columns[column][rows] = values
+    return readings.assign(**columns)
 
 
 def _judged(
     name: str, readings: pd.DataFrame, measured: MeasuredJumps, operation: Operation, fleet: Fleet
-) -> dict[str, Floats]:
+) -> dict[str, np.ndarray]:
     run, jumps = measured.run, measured.jumps
     explained = explain(name, measured, operation, fleet)
     curve, on_the_way = _spliced(measured, explained)
@@ -56,16 +59,16 @@ def _judged(
     low, high = measured.flow_steps.low[jump], measured.flow_steps.high[jump]
     follows = (on_the_way > 2 * low) & (on_the_way < 2 * high)
     lone[rows] += np.where(follows, np.clip(on_the_way, low, high), 0.0)
-    others = np.zeros(len(judged))
+    others = np.zeros(len(judged), np.float32)
     others[jumps.before + 1] = explained.others
-    bridged = np.zeros(len(judged))
+    bridged = np.zeros(len(judged), bool)
     remains = np.bincount(jump, np.abs(on_the_way) > METER_PLAY, len(jumps.after)) > 0
     bridged[rows] = ~(remains | (np.abs(explained.left) > METER_PLAY))[jump]
     own_rate = measured.flow / (operation.reference_flow or 1.0)
     return {
         "judged": judged + (readings["headloss"].to_numpy(float)[run.rows] - run.loss),
-        "rate": np.where(measured.metered, own_rate, run.loss / judged),
-        "lone_flow": np.where(measured.metered, np.exp(lone), np.nan),
+        "rate": np.where(measured.metered, own_rate, run.loss / judged).astype(np.float32),
+        "lone_flow": np.where(measured.metered, np.exp(lone, dtype=np.float32), np.float32(np.nan)),
         "others_move": others,
         "bridged": bridged,
     }

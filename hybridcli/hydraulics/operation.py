@@ -48,6 +48,8 @@ class Operation:
     """What each filter's sensor reads at no flow."""
     lag: float = 0.0
     """Seconds by which the flow meter trails the headloss."""
+    hold: float = 0.0
+    """Seconds by which a flow that is logged less often than the headloss may be out of date."""
     tolerance: float = 0.0
     """The share of a change of flow by which the headloss may miss the law."""
     terminal: float = 1.0

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from hybridcli.arrays import Floats, Ints
 from hybridcli.cycles.service import in_service
-from hybridcli.hydraulics.filtering import NO_FLOW, seconds_of
+from hybridcli.hydraulics.filtering import LONGEST_BLANK, NO_FLOW, seconds_of
 from hybridcli.hydraulics.fleet import Load
 from hybridcli.hydraulics.operation import Operation, Source
 from hybridcli.hydraulics.settings import HydraulicSettings
@@ -15,7 +16,7 @@ _WITNESSES = 9  # Enough that some are in service and a fault is outvoted; memor
 _TICKS = 300  # in a cycle
 _SAMPLE = 2000
 _LARGEST_OFFSET = 0.25  # of the clean bed: an idle reading further from 0 is not a zero error
-_FEWEST_IDLE = 5
+_FEWEST = 5
 _OFTEN = 0.25
 
 
@@ -24,6 +25,7 @@ class _Summary(NamedTuple):
     flow: float
     total: float
     offset: float
+    hold: float
 
 
 def rounded(value: float) -> float:
@@ -51,7 +53,9 @@ def survey(cycles: pd.DataFrame, load: Load, settings: HydraulicSettings) -> Ope
         source, flow = "own", rounded(filters["flow"].median())
     elif has_total:
         source, flow = "total", rounded(filters["total"].median() / _usually_in_service(cycles))
+    hold = filters["hold"].median() - spacing
     return Operation(
+        hold=rounded(hold) if spacing / 2 < hold < LONGEST_BLANK * tick else 0.0,
         pauses=bool((cycles["pauses"].map(len) > 0).mean() > _OFTEN),
         source=source,
         reference_flow=flow and (settings.reference_flow or flow),
@@ -79,12 +83,22 @@ def _summarise(readings: pd.DataFrame, cycles: pd.DataFrame) -> _Summary:
     if flow > 0:
         idle &= np.abs(readings["flow"].to_numpy(float)) < NO_FLOW * flow
     zeros = readings["headloss"].to_numpy(float)[idle]
-    offset = np.median(zeros) if len(zeros) >= _FEWEST_IDLE else np.nan
+    offset = np.median(zeros) if len(zeros) >= _FEWEST else np.nan
     believable = abs(offset) < _LARGEST_OFFSET * cycles["clean_bed"].median()
-    return _Summary(float(spacing), flow, total, float(offset) if believable else np.nan)
+    meter = "flow" if flow > 0 else "total_flow"
+    hold = _hold(readings[meter].to_numpy(float), seconds) if meter in readings else np.nan
+    return _Summary(float(spacing), flow, total, float(offset) if believable else np.nan, hold)
 
 
-def _usual(readings: pd.DataFrame, column: str, rows: np.ndarray) -> float:
+def _hold(flow: Floats, seconds: Floats) -> float:
+    """The usual time from one new value of the flow to the next."""
+    flow, seconds = flow[-5 * _SAMPLE :], seconds[-5 * _SAMPLE :]
+    known = np.isfinite(flow)
+    changes = seconds[known][1:][np.diff(flow[known]) != 0]
+    return float(np.median(np.diff(changes))) if len(changes) > _FEWEST else np.nan
+
+
+def _usual(readings: pd.DataFrame, column: str, rows: Ints) -> float:
     flows = readings[column].to_numpy(float)[rows] if column in readings else np.empty(0)
     flows = flows[flows > 0]
     return float(np.median(flows)) if len(flows) else np.nan

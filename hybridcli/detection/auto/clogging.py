@@ -4,12 +4,11 @@ The fit often draws so strong a corner as a few bends and a supple trend, none o
 alone. So it is read off the fitted curve as a whole.
 """
 
-import numpy as np
-
 from hybridcli.arrays import Floats
 from hybridcli.detection.findings import PAPER_THRESHOLD, Change
 from hybridcli.detection.points import Points
 from hybridcli.models.auto.fit import Z95
+from hybridcli.models.jit import kernel
 
 _FASTER = 2.0
 """No curve of a healthy bed doubles its slope from one stretch to the next."""
@@ -29,30 +28,37 @@ def find_clogging(
     One beside a jump among the ``others`` is its wake. Where the flow was taken out, that is left
     to the comparison with other filters.
     """
-    p, n, t = points.count(_STRETCH, least=3), points.inside().stop, points.t
-    if n <= (_RIPENING + 2) * p:
+    p, faster = points.count(_STRETCH, least=3), _FASTER
+    if points.logged is not None:
+        faster = _FASTER_THAN_OTHERS
+    at, gain, room = _sharpest(smooth, points.t, points.inside().stop, p, faster, _SURE * sigma)
+    if not at:
         return None
-    faster = _FASTER if points.logged is None else _FASTER_THAN_OTHERS
-    slopes = (smooth[p:n] - smooth[: n - p]) / (t[p:n] - t[: n - p])
-    before = np.maximum(slopes[(_RIPENING - 2) * p : -2 * p], slopes[(_RIPENING - 1) * p : -p])
-    at = np.flatnonzero(slopes[_RIPENING * p :] > faster * before)
-    if not len(at):
-        return None
-    before, at = before[at], at + _RIPENING * p
-    # Against the cycle so far too, so that the end of a lull is no quickening.
-    before = np.maximum(before, (smooth[at] - smooth[p]) / (t[at] - t[p]))
-    end = np.minimum(at + _LASTS * p, n - 1)
-    lasting = (smooth[end] - smooth[at]) / (t[end] - t[at])
-    after = np.minimum(np.minimum(slopes[at], slopes[np.minimum(at + p, n - p - 1)]), lasting)
-    room = t[end] - t[at]
-    holds = (before > 0) & (after > faster * before) & ((lasting - before) * room > _SURE * sigma)
-    if not holds.any():
-        return None
-    best = int(np.where(holds, (slopes[at] + lasting) / before, 0.0).argmax())
-    gain, margin = float(lasting[best] - before[best]), Z95 * 2 * sigma / float(room[best])
+    margin = Z95 * 2 * sigma / room
     size, low, high = (points.per_hour * (gain + side * margin) for side in (0, -1, 1))
-    reading = points.reading(int(at[best]))
+    reading = points.reading(at)
     jumps = (c for c in others if c.kind != "slope" and c.strength > PAPER_THRESHOLD * points.scale)
     if points.logged is None and any(abs(c.at - reading) <= 2 * p * points.width for c in jumps):
         return None
-    return Change("slope", reading, reading, size, gain * float(room[best]), low, high)
+    return Change("slope", reading, reading, size, gain * room, low, high)
+
+
+@kernel()
+def _sharpest(
+    y: Floats, t: Floats, n: int, p: int, faster: float, least: float
+) -> tuple[int, float, float]:
+    """The point, or 0; the slope that it adds; and the time for which that is seen to last."""
+
+    def slope(first: int, last: int) -> float:
+        return (y[last] - y[first]) / (t[last] - t[first])
+
+    best, sharpest = (0, 0.0, 0.0), 0.0
+    for at in range(_RIPENING * p, n - p):
+        # Against the cycle so far too, so that the end of a lull is no quickening.
+        before = max(slope(at - 2 * p, at - p), slope(at - p, at), slope(p, at))
+        later, end = min(at + 2 * p, n - 1), min(at + _LASTS * p, n - 1)
+        soon, lasting, room = slope(at, at + p), slope(at, end), t[end] - t[at]
+        holds = min(soon, slope(later - p, later), lasting) > faster * before > 0
+        if holds and (lasting - before) * room > least and soon + lasting > sharpest * before:
+            best, sharpest = (at, lasting - before, room), (soon + lasting) / before
+    return best
