@@ -21,7 +21,8 @@ class Paces(NamedTuple):
 
     own: Floats
     common: Floats
-    """The median of the other filters'."""
+    spread: Floats
+    """The median and the standard deviation of the other filters'."""
     compared: Ints
     running: Ints
     """How many others gave one, and how many were in a cycle at the time."""
@@ -52,10 +53,14 @@ def compare(slopes: pd.DataFrame, cycles: pd.DataFrame, growth: pd.Series) -> Pa
     change, near = np.nonzero(running)[0], near[running]
     theirs = window[change] + (starts[rows[change]] - starts[near])[:, None]
     others = pd.Series(_quickening(_curves(growth, near), theirs)).groupby(change)
-    common, compared = (x.reindex(range(len(rows))) for x in (others.median(), others.count()))
-    sign = np.sign(slopes["size"].to_numpy())
-    counts = compared.fillna(0).to_numpy(np.int64), running.sum(axis=1)
-    return Paces(sign * _quickening(own, window), sign * common.to_numpy(), *counts)
+    common, spread, compared = (
+        others.agg(["median", "std", "count"]).reindex(range(len(rows))).to_numpy().T
+    )
+    sign, counts = (
+        np.sign(slopes["size"].to_numpy()),
+        (np.nan_to_num(compared).astype(np.int64), running.sum(axis=1)),
+    )
+    return Paces(sign * _quickening(own, window), sign * common, spread, *counts)
 
 
 def _curves(growth: pd.Series, rows: Ints) -> Floats:

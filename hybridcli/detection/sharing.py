@@ -16,6 +16,8 @@ _ALIKE = 0.6
 """The same for a step. A crack lowers a head that filters share, but by less than this."""
 _APART = math.log(1.55)
 """Filters differ: under one change in the raw water, their slopes part by up to this."""
+_SPREADS = 3.5
+"""Where a noisy meter scatters the others, a corner must also stand this far outside them."""
 _STEEP, _QUORUM = 1 / 8, 3
 """A corner that adds this share of the terminal headloss is no artefact, if so many agree."""
 _UNAIDED = math.log(2.0)
@@ -71,6 +73,7 @@ def _stands_apart(paces: Paces, steep: Mask, unmetered: Mask) -> Mask:
     """Taking out the flow can make a corner, so there it must be confirmed."""
     # Under a head that the filters share, one that clogs takes the others part of the way along.
     margin = np.where(steep & (paces.compared >= _QUORUM), _APART / 2, _APART)
+    margin = np.fmax(margin, _SPREADS * paces.spread)
     apart = np.where(paces.compared > 0, paces.own - paces.common > margin, paces.own > _UNAIDED)
     # While most of the others are backwashed, only a meter tells what flow this filter gets.
     return apart & ~(unmetered & (paces.compared < paces.running / 2))

@@ -7,10 +7,13 @@ import pandas as pd
 
 from hybridcli.arrays import Floats, Ints, Mask
 from hybridcli.cycles.service import in_service
+from hybridcli.hydraulics.jumps import find_moves
 from hybridcli.hydraulics.operation import Operation
 
 NO_FLOW = 0.02
 """Of the usual flow: less is a shut valve or a dead meter."""
+LEAST_MOVE = 0.009
+"""Half of the default threshold: a smaller move can flag nothing, whatever caused it."""
 _FAINTEST = 0.02  # of the terminal headloss: ratios of anything less are noise
 LONGEST_BLANK = 8  # ticks over which a meter's reading may be filled in
 
@@ -36,6 +39,10 @@ class Filtering(NamedTuple):
         begins = self.resumes.copy()
         begins[self.bounds[:-1]] = True
         return np.cumsum(begins) - 1, self.seconds[begins], self.seconds[np.roll(begins, -1)]
+
+    def moves(self, operation: Operation) -> Mask:
+        """The readings into which the headloss moved quickly."""
+        return find_moves(self.loss, self.bounds, self.widths, LEAST_MOVE * operation.terminal)
 
     def throughout(self, holds: Mask) -> Mask:
         """For each reading, whether something holds all through its cycle."""

@@ -47,20 +47,28 @@ class Testimony(NamedTuple):
         return Testimony._make(np.where(kept, *pair) for pair in zip(self, other, strict=True))
 
 
-class Fleet(NamedTuple):
-    witnesses: dict[str, Witness]
+class Periods(NamedTuple):
+    """Periods of several filters, which may overlap. Each array is sorted."""
+
     begins: Floats
     ends: Floats
-    """Of all the filters' spells in service, each sorted. Only to share out a total flow."""
 
-    def in_service(self, seconds: Floats) -> Ints:
-        """How many filters were in service at each time."""
+    def holding(self, seconds: Floats) -> Ints:
+        """How many hold each time."""
         return np.searchsorted(self.begins, seconds, "right") - np.searchsorted(self.ends, seconds)
+
+
+class Fleet(NamedTuple):
+    witnesses: dict[str, Witness]
+    in_service: Periods
+    """Of every filter if there is a total flow to share out, and else of the witnesses."""
+    moving: Periods
+    """When a witness's headloss moved quickly, where some filter has no meter."""
 
     def is_unchanged(self, windows: Floats, tick: float) -> Mask:
         """Whether no filter entered or left service in or near each jump."""
         near = windows[:, 1:3] + LEVEL_TICKS * tick * np.array([-1, 1])
-        passed = np.searchsorted(self.begins, near) + np.searchsorted(self.ends, near)
+        passed = np.add(*(np.searchsorted(times, near) for times in self.in_service))
         return passed[:, 0] == passed[:, 1]
 
     def testimony(
@@ -98,19 +106,21 @@ class Fleet(NamedTuple):
 
 def gather_fleet(cycles: pd.DataFrame, load: Load, operation: Operation) -> Fleet:
     """What is needed of the plant's filters to judge any of ``cycles``, whatever their number."""
-    witnesses, begins, ends = {}, [np.empty(0)], [np.empty(0)]
+    witnesses, serving, moving = {}, [], []
     wanted = operation.witnesses if operation.normalise else []
     for key, own in cycles.groupby("filter", sort=False):
         if (name := str(key)) in wanted or operation.has_total:
             readings = load(name)
             run = filtering(name, readings, own, operation)
             spells = run.spells()
-            begins.append(spells[1])
-            ends.append(spells[2])
+            serving.append(np.array(spells[1:]))
             if name in wanted:
                 flow = np.log(meter(readings, "flow", run, operation))
                 witnesses[name] = Witness(run.seconds, np.log(run.loss), flow, *spells)
-    return Fleet(witnesses, np.sort(np.concatenate(begins)), np.sort(np.concatenate(ends)))
+                if not operation.all_metered:
+                    moving.append(run.seconds[np.flatnonzero(run.moves(operation)) - [[1], [0]]])
+    periods = (np.sort(np.hstack([np.empty((2, 0)), *parts])) for parts in (serving, moving))
+    return Fleet(witnesses, *map(Periods._make, periods))
 
 
 def _is_settled(witness: Witness, windows: Floats, tick: float) -> Mask:

@@ -98,9 +98,8 @@ def _count_changes(
     explained = explain(name, measured, operation, fleet)
     loss, flow = measured.loss_steps, measured.flow_steps
     by_others = np.where(explained.others * loss.size > 0, explained.others, 0.0)
-    by_flow = np.where(
-        measured.metered[jumps.before], flow.size, np.fmax(np.abs(by_others), np.abs(flow.size))
-    )
+    unmetered = np.fmax(np.abs(by_others), np.abs(flow.size))
+    by_flow = np.where(measured.metered[jumps.before], flow.size, unmetered)
     changed = inside & (np.minimum(np.abs(by_flow), np.abs(loss.size)) > LEAST_CHANGE)
     alone = inside & (np.abs(explained.alone) > LEAST_CHANGE)
     changes, lone = (np.bincount(cycle[kept], minlength=len(lengths)) for kept in (changed, alone))

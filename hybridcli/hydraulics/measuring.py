@@ -6,14 +6,12 @@ import numpy as np
 import pandas as pd
 
 from hybridcli.arrays import Floats, Mask
-from hybridcli.hydraulics.filtering import Filtering, filtering, meter
+from hybridcli.hydraulics.filtering import LEAST_MOVE, Filtering, filtering, meter
 from hybridcli.hydraulics.fleet import Fleet
 from hybridcli.hydraulics.jumps import Jumps, Steps, find_moves, gather, measure, smooth_between
 from hybridcli.hydraulics.law import at_unit_rate
 from hybridcli.hydraulics.operation import Operation
 
-# A move under half of the default threshold can flag nothing, whatever caused it.
-_LEAST_MOVE = 0.009
 _SMOOTHING = 2  # ticks either side
 
 
@@ -47,7 +45,7 @@ def working_flow(
     metered = np.isfinite(flow)
     if operation.has_total and not metered.all():
         total = meter(readings, "total_flow", run, operation)
-        flow = np.where(metered, flow, total / np.maximum(fleet.in_service(run.seconds), 1))
+        flow = np.where(metered, flow, total / np.maximum(fleet.in_service.holding(run.seconds), 1))
     return flow, metered
 
 
@@ -58,14 +56,18 @@ def measure_filter(
     run = filtering(name, readings, cycles, operation)
     flow, metered = working_flow(readings, run, operation, fleet)
     log_flow = np.log(flow)
-    moving = find_moves(log_flow, run.bounds, run.widths, _LEAST_MOVE)
-    if operation.hold:
-        moving = _widened(moving, run, operation.hold)
-    moving |= run.resumes
-    moving |= find_moves(run.loss, run.bounds, run.widths, _LEAST_MOVE * operation.terminal)
+    # A flow that is logged seldom is looked at no more finely than that.
+    widths = np.ceil(run.widths * max(operation.hold / operation.tick, 1)).astype(np.int64)
+    moving = find_moves(log_flow, run.bounds, widths, LEAST_MOVE)
+    moving |= run.resumes | run.moves(operation)
+    if not metered.all():
+        # A change of flow that is lost in a clean bed's noise still shows in the others.
+        theirs = ~metered & (fleet.moving.holding((run.seconds + np.roll(run.seconds, 1)) / 2) > 1)
+        theirs[run.bounds[:-1]] = False
+        moving |= theirs
     jumps = gather(moving, run.bounds, run.widths)
     moving[jumps.interiors()[0]] = True
-    flow = smooth_between(flow, moving, run.bounds, _SMOOTHING * run.widths)
+    flow = smooth_between(flow, moving, run.bounds, _SMOOTHING * widths)
     rate = np.nan_to_num(flow / (operation.reference_flow or 1.0), nan=1.0)
     by_law = np.log(at_unit_rate(run.loss, rate, operation.square_loss))
 
@@ -77,12 +79,3 @@ def measure_filter(
     series = (np.log(run.loss), operation.growth), (log_flow, 0.0), (by_law, operation.growth)
     steps = (measure(run.seconds, y, run.cycle, windows, operation.tick, g) for y, g in series)
     return MeasuredJumps(run, metered, flow, by_law, jumps, windows, *steps)
-
-
-def _widened(moving: Mask, run: Filtering, reach: float) -> Mask:
-    """Also the readings within ``reach`` seconds of a move, but never the first of a cycle."""
-    times = run.seconds[moving]
-    until = np.searchsorted(times, run.seconds + reach, "right")
-    wide = until > np.searchsorted(times, run.seconds - reach)
-    wide[run.bounds[:-1]] = False
-    return wide

@@ -40,6 +40,8 @@ class Operation:
     """Through one filter, in the archive's unit. None if no flow is logged."""
     usual_flow: float = 1.0
     """The same, as learned, whatever the user chose."""
+    all_metered: bool = False
+    """Whether every filter has a flow meter of its own."""
     has_total: bool = False
     """Whether the plant's total flow may have to stand in for a filter's."""
     square_loss: float = 0.0
@@ -49,7 +51,7 @@ class Operation:
     lag: float = 0.0
     """Seconds by which the flow meter trails the headloss."""
     hold: float = 0.0
-    """Seconds by which a flow that is logged less often than the headloss may be out of date."""
+    """Seconds between values of a flow that is logged less often than the headloss."""
     tolerance: float = 0.0
     """The share of a change of flow by which the headloss may miss the law."""
     terminal: float = 1.0

@@ -53,13 +53,14 @@ def survey(cycles: pd.DataFrame, load: Load, settings: HydraulicSettings) -> Ope
         source, flow = "own", rounded(filters["flow"].median())
     elif has_total:
         source, flow = "total", rounded(filters["total"].median() / _usually_in_service(cycles))
-    hold = filters["hold"].median() - spacing
+    hold = filters["hold"].median()
     return Operation(
-        hold=rounded(hold) if spacing / 2 < hold < LONGEST_BLANK * tick else 0.0,
+        hold=rounded(hold) if 1.5 * spacing < hold < LONGEST_BLANK * tick else 0.0,
         pauses=bool((cycles["pauses"].map(len) > 0).mean() > _OFTEN),
         source=source,
         reference_flow=flow and (settings.reference_flow or flow),
         usual_flow=flow or 1.0,
+        all_metered=bool(metered.all()),
         has_total=has_total and not metered.all(),
         offsets={str(name): rounded(c) for name, c in filters["offset"].dropna().items()},
         terminal=rounded(abs(terminal)),
