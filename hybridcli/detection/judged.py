@@ -83,13 +83,17 @@ class Judged:
         def is_clear(first: int, last: int) -> bool:
             return not any(first - reach <= at <= last + reach for at, reach in seams)
 
-        return [
-            self._less_play(change, outcome.sigma) if self.cycle.normalised else change
-            for change in outcome.changes
-            if change.kind in ("slope", "sawtooth")
-            or is_clear(change.at, change.settled)
-            or (change.back is not None and is_clear(change.back, change.back))
-        ]
+        def stands(change: Change) -> bool:
+            if change.kind == "sawtooth":  # What is left of regular changes of flow is none.
+                play = METER_PLAY * abs(self.headloss[change.at])
+                return not self.cycle.normalised or abs(change.size) > play
+            comes_back = change.back is not None and is_clear(change.back, change.back)
+            return change.kind == "slope" or comes_back or is_clear(change.at, change.settled)
+
+        changes = list(filter(stands, outcome.changes))
+        if not self.cycle.normalised:
+            return changes
+        return [self._less_play(change, outcome.sigma) for change in changes]
 
     def _less_play(self, change: Change, sigma: float) -> Change:
         level, strength = abs(self.headloss.item(change.at - 1)), change.strength

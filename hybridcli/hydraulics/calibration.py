@@ -24,7 +24,7 @@ def calibrate(filters: list[MeasuredJumps], operation: Operation, fleet: Fleet) 
         return replace(operation, tolerance=_TOLERANCES[1] / 2)
     # If resistance holds, loss / rate moves only by square_loss x the change of rate.
     before, after = loss / rate, loss * grown / (rate * sped)
-    weights = np.abs(rate * (sped - 1)) / before
+    weights = np.abs(np.log(sped)) / before
     square = max(_weighted_median((after - before) / (rate * (sped - 1)), weights), 0.0)
     misses = np.abs((after - before - square * rate * (sped - 1)) / before / np.log(sped))
     tolerance = float(np.clip(2 * np.quantile(misses, 0.9), *_TOLERANCES))

@@ -35,10 +35,13 @@ class Explained(NamedTuple):
 def beyond(values: Floats, low: Floats, high: Floats, likely: Floats | float = 0.0) -> Floats:
     """0 between ``low`` and ``high``, rising twice as fast as ``values - likely`` to meet it.
 
-    So a value just outside counts for little, and one far outside keeps its full size.
+    So a value just outside counts for little, and one far outside keeps its full size. What
+    is ``likely`` never adds to a value, as the others' rise would to a fall.
     """
     excess = values - np.clip(values, low, high)
-    return np.sign(excess) * np.minimum(2 * np.abs(excess), np.abs(values - likely))
+    whole = np.abs(values - likely)
+    whole = np.where(values * excess > 0, np.minimum(whole, np.abs(values)), whole)
+    return np.sign(excess) * np.minimum(2 * np.abs(excess), whole)
 
 
 def explain(name: str, measured: MeasuredJumps, operation: Operation, fleet: Fleet) -> Explained:
@@ -49,12 +52,9 @@ def explain(name: str, measured: MeasuredJumps, operation: Operation, fleet: Fle
     said[:, metered] = fleet.testimony(name, "flow", windows[metered], operation)
     said[:, ~metered] = fleet.testimony(name, "loss", windows[~metered], operation)
     others, law = Testimony(*said), _by_law(measured, operation)
-    # A share of the total is rough, so it counts only for want of other filters.
-    share = law.where((others.count < 2) & fleet.is_unchanged(windows, operation.tick), others)
-    both = (
-        _by_meter(measured, law, others, operation),
-        _by_others(measured, share, others, operation),
-    )
+    # A share of the total is rough: some of the filters that take it may not be in the archive.
+    stand_in = others if len(operation.witnesses) > 1 else law
+    both = _by_meter(measured, law, others, operation), _by_others(measured, stand_in, operation)
     left, low, high, alone = np.where(metered, *both)
     # A bed that is still coming up to speed gives no level to measure a step from.
     restart = measured.restarts()
@@ -67,13 +67,12 @@ def explain(name: str, measured: MeasuredJumps, operation: Operation, fleet: Fle
 
 
 def _by_law(measured: MeasuredJumps, operation: Operation) -> Testimony:
-    """What the filter's flow would account for. NaN without one."""
+    """What the filter's flow would account for. Its bounds are NaN without one."""
     flow = measured.flow_steps
-    known = np.isfinite(flow.size)
-    expected = np.where(known, measured.loss_steps.size - measured.law_steps.size, np.nan)
+    expected = measured.loss_steps.size - measured.law_steps.size
     doubt = operation.tolerance * np.maximum(-flow.low, flow.high) + ERRORS * flow.error
     low, high = _STEEPEST * flow.low - doubt, _STEEPEST * flow.high + doubt
-    return Testimony(known.astype(float), expected, expected - doubt, expected + doubt, low, high)
+    return Testimony(np.zeros(len(low)), expected, expected - doubt, expected + doubt, low, high)
 
 
 def _by_meter(
@@ -81,7 +80,7 @@ def _by_meter(
 ) -> tuple[Floats, ...]:
     """The law takes out any change of flow. One that this filter made alone is put back."""
     loss, flow = measured.loss_steps.size, measured.flow_steps
-    left = beyond(loss, law.least, law.most, law.middle)
+    left = beyond(loss - law.middle, law.least - law.middle, law.most - law.middle)
     compared = (others.count > 0) & (operation.control != "separate")
     play = METER_PLAY + ERRORS * flow.error
     alone = beyond(flow.size, others.least - play, others.most + play, others.middle)
@@ -95,18 +94,15 @@ def _by_meter(
 
 
 def _by_others(
-    measured: MeasuredJumps, share: Testimony, others: Testimony, operation: Operation
+    measured: MeasuredJumps, others: Testimony, operation: Operation
 ) -> tuple[Floats, ...]:
-    """What the other filters or a share of the total account for is taken out.
+    """What the ``others`` account for is taken out.
 
-    With neither to ask, the flow is the likeliest cause at a plant where it often changes.
+    With none to ask, the flow is the likeliest cause at a plant where it often changes.
     """
-    least = np.minimum(np.fmin(others.least, share.least), 0.0)
-    most = np.maximum(np.fmax(others.most, share.most), 0.0)
-    likely = np.where(others.count > 0, others.middle, share.middle)
-    left = np.nan_to_num(beyond(measured.loss_steps.size, least, most, likely))
-    low = np.nan_to_num(np.fmin(others.low, share.low), nan=-np.inf)
-    high = np.nan_to_num(np.fmax(_highest(others), share.high), nan=np.inf)
+    least, most = np.minimum(others.least, 0.0), np.maximum(others.most, 0.0)
+    left = np.nan_to_num(beyond(measured.loss_steps.size, least, most, others.middle))
+    low, high = np.nan_to_num(others.low, nan=-np.inf), np.nan_to_num(_highest(others), nan=np.inf)
     return _not_taken_up(left, others, measured, operation), low, high, np.zeros(len(left))
 
 

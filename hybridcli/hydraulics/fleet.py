@@ -43,9 +43,6 @@ class Testimony(NamedTuple):
     high: Floats
     """The same for the readings on the way."""
 
-    def where(self, kept: Mask, other: "Testimony") -> "Testimony":
-        return Testimony._make(np.where(kept, *pair) for pair in zip(self, other, strict=True))
-
 
 class Periods(NamedTuple):
     """Periods of several filters, which may overlap. Each array is sorted."""

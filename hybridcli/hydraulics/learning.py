@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hybridcli.arrays import Floats
+from hybridcli.errors import SettingError
 from hybridcli.hydraulics.calibration import calibrate
 from hybridcli.hydraulics.explaining import LEAST_CHANGE, explain
 from hybridcli.hydraulics.fleet import Fleet, Load, gather_fleet
@@ -32,6 +33,11 @@ def learn_operation(cycles: pd.DataFrame, load: Load, settings: HydraulicSetting
         return Operation(reference_flow=settings.reference_flow)
     operation = survey(cycles, load, settings)
     if operation.source == "none":
+        if settings.normalise:
+            raise SettingError(
+                "--normalise needs a flow, or a second filter to compare with, and this archive "
+                "has neither. Name the flow with --flow-column, or leave out --normalise."
+            )
         return operation
     trial = replace(operation, normalise=True)
     latest, load = _latest(cycles, load, trial)
@@ -105,8 +111,12 @@ def _count_changes(
     changes, lone = (np.bincount(cycle[kept], minlength=len(lengths)) for kept in (changed, alone))
     # A flow that drifts has no jumps, and shows from one part of the cycle to another.
     shares = np.linspace(_UNSETTLED, 1 - _UNSETTLED, _PARTS)
-    flows = np.log(measured.flow[run.bounds[:-1, None] + (lengths[:, None] * shares).astype(int)])
-    drifts = np.nan_to_num(np.sort(flows)[:, -2] - np.sort(flows)[:, 1]) > 2 * LEAST_CHANGE
+    rows = run.bounds[:-1, None] + (lengths[:, None] * shares).astype(int)
+    flows = np.log(measured.flow[rows])
+    # A share of the total counts only if the total drifts too: a filter may be missing.
+    sharing = np.where(measured.metered[rows], 1, fleet.in_service.holding(run.seconds[rows]))
+    ranked = np.sort([flows, flows + np.log(np.maximum(sharing, 1))])
+    drifts = (ranked[..., -2] - ranked[..., 1]).min(axis=0) > 2 * LEAST_CHANGE
     half = _PARTS // 2
     decline = np.nan_to_num(flows[:, :half].mean(axis=1) - flows[:, half:].mean(axis=1))
     return np.array([changes + 2 * drifts, lone, decline])

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hybridcli.arrays import Floats
+from hybridcli.arrays import Floats, Mask
 from hybridcli.hydraulics.explaining import Explained, beyond, explain, sums_within
 from hybridcli.hydraulics.filtering import filtering
 from hybridcli.hydraulics.fleet import Fleet
@@ -50,28 +50,40 @@ def normalise(
 def _judged(
     name: str, readings: pd.DataFrame, measured: MeasuredJumps, operation: Operation, fleet: Fleet
 ) -> dict[str, np.ndarray]:
-    run, jumps = measured.run, measured.jumps
-    explained = explain(name, measured, operation, fleet)
+    run, explained = measured.run, explain(name, measured, operation, fleet)
     curve, on_the_way = _spliced(measured, explained)
     judged = np.exp(curve)
-    lone = _held(explained.alone, measured)
-    rows, jump = jumps.interiors()
-    low, high = measured.flow_steps.low[jump], measured.flow_steps.high[jump]
-    follows = (on_the_way > 2 * low) & (on_the_way < 2 * high)
-    lone[rows] += np.where(follows, np.clip(on_the_way, low, high), 0.0)
-    others = np.zeros(len(judged), np.float32)
-    others[jumps.before + 1] = explained.others
-    bridged = np.zeros(len(judged), bool)
-    remains = np.bincount(jump, np.abs(on_the_way) > METER_PLAY, len(jumps.after)) > 0
-    bridged[rows] = ~(remains | (np.abs(explained.left) > METER_PLAY))[jump]
     own_rate = measured.flow / (operation.reference_flow or 1.0)
+    lone_flow = np.exp(_lone_flow(measured, explained, on_the_way))
+    others = np.zeros(len(judged), np.float32)
+    others[measured.jumps.before + 1] = explained.others
     return {
         "judged": judged + (readings["headloss"].to_numpy(float)[run.rows] - run.loss),
         "rate": np.where(measured.metered, own_rate, run.loss / judged).astype(np.float32),
-        "lone_flow": np.where(measured.metered, np.exp(lone, dtype=np.float32), np.float32(np.nan)),
+        "lone_flow": np.where(measured.metered, lone_flow, np.nan).astype(np.float32),
         "others_move": others,
-        "bridged": bridged,
+        "bridged": _bridged(measured, explained, on_the_way),
     }
+
+
+def _lone_flow(measured: MeasuredJumps, explained: Explained, on_the_way: Floats) -> Floats:
+    """The logarithm of the changes of flow that stay in the judged headloss."""
+    lone, (rows, jump) = _held(explained.alone, measured), measured.jumps.interiors()
+    low, high = measured.flow_steps.low[jump], measured.flow_steps.high[jump]
+    follows = (on_the_way > 2 * low) & (on_the_way < 2 * high)
+    lone[rows] += np.where(follows, np.clip(on_the_way, low, high), 0.0)
+    return lone
+
+
+def _bridged(measured: MeasuredJumps, explained: Explained, on_the_way: Floats) -> Mask:
+    """The readings within the jumps of which nothing is left. A sudden one has its last."""
+    jumps, bridged = measured.jumps, np.zeros(len(measured.metered), bool)
+    rows, jump = jumps.interiors()
+    remains = np.bincount(jump, np.abs(on_the_way) > METER_PLAY, len(jumps.after)) > 0
+    gone = ~remains & (np.abs(explained.left) <= METER_PLAY)
+    bridged[rows] = gone[jump]
+    bridged[jumps.before[gone] + 1] = True
+    return bridged
 
 
 def _spliced(measured: MeasuredJumps, explained: Explained) -> tuple[Floats, Floats]:

@@ -68,7 +68,7 @@ def _close_bends(fit: Decomposition, points: Points) -> list[list[Edge]]:
     groups: list[list[Edge]] = []
     for at, a in sorted((at, a) for a, (kind, at) in enumerate(fit.places()) if kind == SLOPE):
         bend = weigh(at, at, {a: 1.0}, fit)
-        if groups and bend.first - groups[-1][-1].first <= reach:
+        if groups and bend.first - groups[-1][0].first <= reach:
             groups[-1].append(bend)
         else:
             groups.append([bend])
