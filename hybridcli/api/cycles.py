@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from hybridcli.api.arguments import by_filter, noted, stage_settings
+from hybridcli.archive.frames import FilterTables
 from hybridcli.archive.settings import ReadSettings
 from hybridcli.cycles.plant import Plant, classify, infer_plant
 from hybridcli.cycles.profile import learn
@@ -39,7 +40,7 @@ class Detected(NamedTuple):
 class Prepared(NamedTuple):
     """What every later stage starts from."""
 
-    filters: dict[str, pd.DataFrame]
+    filters: FilterTables
     """Each filter's readings, with the columns that ``normalise`` adds."""
     cycles: pd.DataFrame
     plant: Plant
@@ -97,10 +98,10 @@ def prepared(
 
 
 def turbidity_by_filter(
-    filters: Mapping[str, pd.DataFrame], turbidity: pd.DataFrame | None
+    filters: FilterTables, turbidity: pd.DataFrame | None
 ) -> dict[str, pd.DataFrame]:
     """Each filter's turbidity: from the ``turbidity`` table, or else from its own readings."""
-    tables = {name: table for name, table in filters.items() if "turbidity" in table}
+    tables = filters.turbidity | {name: own for name, own in filters.items() if "turbidity" in own}
     if turbidity is not None:
         if missing := {"filter", *_TURBIDITY}.difference(turbidity.columns):
             raise ValueError(

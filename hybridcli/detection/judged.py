@@ -93,7 +93,14 @@ class Judged:
         changes = list(filter(stands, outcome.changes))
         if not self.cycle.normalised:
             return changes
-        return [self._less_play(change, outcome.sigma) for change in changes]
+        # A sensor's offset does not follow the law, so a change of flow within it leaves a step.
+        spans = [(c.at, c.back, abs(c.size)) for c in changes if c.kind in ("dip", "surge")]
+        return [
+            self._less_play(c, outcome.sigma)
+            for c in changes
+            if c.kind != "step"
+            or not any(a < c.at < (b or 0) and abs(c.size) < size for a, b, size in spans)
+        ]
 
     def _less_play(self, change: Change, sigma: float) -> Change:
         level, strength = abs(self.headloss.item(change.at - 1)), change.strength

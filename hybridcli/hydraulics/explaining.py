@@ -15,6 +15,8 @@ LEAST_CHANGE = 0.05
 # Headloss goes as flow to a power between 1 and 2, and the bed's share keeps it under this.
 _STEEPEST = 1.5
 _OPPOSED = 0.1  # of a step: the other filter moved at least this much the other way
+_SUDDEN = 3  # ticks
+_FASTEST_CLOGGING = 4.0  # over the usual, at a high flow of dirty water
 _EARLY = 40  # ticks
 
 
@@ -49,8 +51,8 @@ def explain(name: str, measured: MeasuredJumps, operation: Operation, fleet: Fle
     run, jumps, windows = measured.run, measured.jumps, measured.windows
     metered = measured.metered[jumps.before]
     said = np.empty((len(Testimony._fields), len(metered)))
-    said[:, metered] = fleet.testimony(name, "flow", windows[metered], operation)
-    said[:, ~metered] = fleet.testimony(name, "loss", windows[~metered], operation)
+    said[:, metered] = np.array(fleet.testimony(name, "flow", windows[metered], operation))
+    said[:, ~metered] = np.array(fleet.testimony(name, "loss", windows[~metered], operation))
     others, law = Testimony(*said), _by_law(measured, operation)
     # A share of the total is rough: some of the filters that take it may not be in the archive.
     stand_in = others if len(operation.witnesses) > 1 else law
@@ -59,6 +61,11 @@ def explain(name: str, measured: MeasuredJumps, operation: Operation, fleet: Fle
     # A bed that is still coming up to speed gives no level to measure a step from.
     restart = measured.restarts()
     starting = restart | np.isin(jumps.before, run.bounds)
+    # No reading shows how fast the bed clogged during a long jump.
+    unseen = operation.growth * np.maximum(
+        windows[:, 2] - windows[:, 1] - _SUDDEN * operation.tick, 0
+    )
+    left = beyond(left, -unseen, _FASTEST_CLOGGING * unseen)
     left, alone = np.where(starting, 0.0, (left, alone))
     taken = measured.loss_steps.size - left
     low = np.where(restart, -np.inf, np.minimum(low, taken))
@@ -81,7 +88,7 @@ def _by_meter(
     """The law takes out any change of flow. One that this filter made alone is put back."""
     loss, flow = measured.loss_steps.size, measured.flow_steps
     left = beyond(loss - law.middle, law.least - law.middle, law.most - law.middle)
-    compared = (others.count > 0) & (operation.control != "separate")
+    compared = (others.voices > 0) & (operation.control != "separate")
     play = METER_PLAY + ERRORS * flow.error
     alone = beyond(flow.size, others.least - play, others.most + play, others.middle)
     # Where the headloss did not follow the flow, the law has not hidden anything.
@@ -108,14 +115,14 @@ def _by_others(
 
 def _highest(others: Testimony) -> Floats:
     """Of two filters, one takes up what the other sheds."""
-    return np.where(others.count == 1, np.maximum(others.high, -others.low), others.high)
+    return np.where(others.voices == 1, np.maximum(others.high, -others.low), others.high)
 
 
 def _not_taken_up(
     steps: Floats, others: Testimony, measured: MeasuredJumps, operation: Operation
 ) -> Floats:
     """Two filters that part and then meet again are one event, of the one that fell first."""
-    opposed = (others.count == 1) & (steps * others.middle < -_OPPOSED * steps**2)
+    opposed = (others.voices == 1) & (steps * others.middle < -_OPPOSED * steps**2)
     run, kept = measured.run, steps.copy()
     cycle, parted = -1, 0.0
     for j in np.flatnonzero(opposed).tolist():
@@ -133,4 +140,4 @@ def _not_taken_up(
 
 def sums_within(values: Floats, cycle: Ints) -> Floats:
     """Running sums that start afresh in each cycle, and so owe nothing to the cycles before."""
-    return pd.Series(values).groupby(cycle).cumsum().to_numpy()
+    return pd.Series(values).groupby(cycle).cumsum().to_numpy(np.float64)

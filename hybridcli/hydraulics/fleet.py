@@ -34,7 +34,8 @@ class Witness(NamedTuple):
 class Testimony(NamedTuple):
     """What the witnesses did across each of a filter's jumps. NaN where none was in service."""
 
-    count: Floats
+    voices: Floats
+    """How many spoke."""
     middle: Floats
     least: Floats
     most: Floats
@@ -115,7 +116,8 @@ def gather_fleet(cycles: pd.DataFrame, load: Load, operation: Operation) -> Flee
                 flow = np.log(meter(readings, "flow", run, operation))
                 witnesses[name] = Witness(run.seconds, np.log(run.loss), flow, *spells)
                 if not operation.all_metered:
-                    moving.append(run.seconds[np.flatnonzero(run.moves(operation)) - [[1], [0]]])
+                    rows = np.flatnonzero(run.moves(operation))
+                    moving.append(np.array([run.seconds[rows - 1], run.seconds[rows]]))
     periods = (np.sort(np.hstack([np.empty((2, 0)), *parts])) for parts in (serving, moving))
     return Fleet(witnesses, *map(Periods._make, periods))
 

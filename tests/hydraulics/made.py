@@ -62,8 +62,8 @@ def plant(count=4, demand=None, logs="flow", *, shared=True, lag=0, seed=0, **fa
             flow = np.roll(rate if logs == "flow" else rates.sum(axis=0), lag)
             table[logs] = RATED * flow * rng.normal(1, 0.005, len(ROWS))
         made.filters[name], made.resistance[name] = table, resistance
-        for first in np.flatnonzero(age[:-LENGTH] == 0):
-            last = first + LENGTH - 1
+        for _, spell in pd.Series(ROWS)[age < LENGTH].groupby(number[age < LENGTH]):
+            first, last = spell.iloc[[0, -1]]
             stops = np.flatnonzero(np.diff(rate[first : last + 1] == 0))
             pauses = (stops + np.resize([1, 0], len(stops))).tolist()
             rows.append((f"{name}_{first}", name, time[first], time[last], first, last, pauses))

@@ -34,7 +34,7 @@ FAULTS = {
 
 
 def flags(judgement):
-    events = judgement.events
+    events = judgement.events.query("kind != 'sawtooth'")
     return list(zip(events["filter"], events["kind"], strict=True))
 
 
