@@ -131,7 +131,9 @@ def break_weights(segments: Segments, profile: Profile) -> Floats:
     long = segments.stop > max(profile.wash, 0.1 * profile.duration)
     shut = segments.flow_stops | ((kind == Kind.IDLE) & (segments.ramped | long))
     weight += _SHUT * shut * (not profile.pauses_often and not profile.plateau)
-    washlike = shut | ((profile.sign == "gap") & (segments.silent > profile.wash))
+    washlike = shut | (
+        (kind != Kind.EDGE) & (weight > 1) & (segments.stop >= profile.shortest_stop)
+    )
     weight += (
         np.log(_RARE) * (dips(segments, profile) & ~washlike) * np.where(kind == Kind.EDGE, 2, 1)
     )

@@ -33,7 +33,7 @@ def checked(signal: Signal, profile: Profile) -> Profile:
     else:
         falls, readings = _deep_falls(y)
         if falls >= 2 * GROWN and readings < _FEWEST:
-            followed = 0.8 < profile.washes / falls < 1.25
+            followed = 0.8 < profile.washes / falls < 1.25 and profile.length >= 0.8 * readings > 5
             needed = _rounded(spacing * readings / _ENOUGH)
             return replace(profile, rise=profile.rise * followed, needed_spacing=needed)
     # Where the level hardly shows a backwash, one that no reading catches is lost.
@@ -51,8 +51,8 @@ def _deep_falls(y: Floats) -> tuple[int, float]:
     """How often the headloss loses half its height at once, and the running readings to each."""
     low, high = (quantile(thin(y), share) for share in (0.01, 0.9))
     above = y - low
-    falls = np.count_nonzero((above[1:] < 0.5 * above[:-1]) & (above[:-1] > 0.3 * (high - low)))
-    return int(falls), np.count_nonzero(above > 0.1 * (high - low)) / max(falls, 1)
+    falls = int(np.sum((above[1:] < 0.5 * above[:-1]) & (above[:-1] > 0.3 * (high - low))))
+    return falls, int(np.count_nonzero(above > 0.1 * (high - low))) / max(falls, 1)
 
 
 def is_shapeless(y: Floats) -> bool:

@@ -165,6 +165,7 @@ def _with_cycles(segments: Segments, profile: Profile, washed: Mask) -> Profile:
         irregular=float(np.mean(np.abs(strays) > max(3 * scatter(strays), 0.1))),
         fall=max(terminal - clean_bed, 0.0),
         length=max(4, int(quantile(lengths, middle))),
+        wash=quantile(segments.stop[washes], 0.3) if len(washes) else 0.0,
         pause_spread=scatter(segments.step[paused]) if paused.sum() >= GROWN else 0.0,
         pause_rate=float(paused.sum()) * doubt,
         longest_stop=quantile(stands, 0.95) if len(stands) else 0.0,

@@ -151,7 +151,10 @@ def _ramp_length(
     change = (signal.y[there] - signal.y[here]) * inwards
     ordinary = np.maximum(5 * profile.noise, 0.02 * np.abs(signal.y[there]))
     ordinary += 3 * profile.rate * np.abs(signal.t[there] - signal.t[here])
-    if way is None and profile.sign == "idle":
+    if way is not None:  # A steep climb is no ramp.
+        span = np.maximum(np.abs(limit - end), 0.05 * profile.length)
+        ordinary += 2 * stride * (np.abs(signal.y[limit] - signal.y[end]) / span)[:, None]
+    elif profile.sign == "idle":
         # Beside idling a tenth of the level is a ramp. So a start depends little on the profile.
         ordinary = np.clip(0.1 * signal.y[there], ordinary / 2, ordinary)
     racing = change * np.sign(change[:, :1] if way is None else way[:, None]) > ordinary

@@ -62,6 +62,7 @@ def stuck_rows(signal: Signal, profile: Profile) -> tuple[Ints, Ints]:
     longest = _longest_stop(profile) if profile.sign == "held" else 0.2 * profile.duration
     stuck = signal.t[last] - signal.t[first] > longest
     stuck &= signal.y[last] > profile.clean_bed + 3 * profile.noise
+    stuck &= not profile.needed_spacing
     return first[stuck], last[stuck]
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hybridcli.arrays import Floats, Ints, Mask
-from hybridcli.cycles import evidence, sampling
+from hybridcli.cycles import evidence, levels, sampling
 from hybridcli.cycles.convolution import despike
 from hybridcli.cycles.evidence import Kind
 from hybridcli.cycles.ranges import quantile, scatter, spells, thin, weighted_quantile
@@ -13,8 +13,7 @@ from hybridcli.cycles.records import PLATEAU, Profile, Signal
 from hybridcli.cycles.segments import Segments
 
 _DAILY = 20 * 3600
-_IDLE_DEPTH = 0.65
-"""Whatever its offset, an idle sensor reads this share less than a well-loaded filter."""
+"""A stop that comes about once a day is a night, not a timer's backwash."""
 
 
 def sketch(signal: Signal) -> Profile:
@@ -35,14 +34,15 @@ def sketch(signal: Signal) -> Profile:
     length = max(4, _cycle_length(changes, low, high, noise))
     profile = replace(profile, length=length, duration=length * longest_wait)
     profile = with_noise(upper, profile)
-    profile = _with_floor(y, profile, quantile(thin(upper), 0.75))
+    if idling := levels.idle_level(y, quantile(thin(upper), 0.75), profile.noise):
+        profile = replace(profile, zero=idling[0], floor=idling[1], sign="idle")
     running = thin(changes if profile.floor is None else changes[changes > profile.floor])
     low, high = (quantile(running, share) for share in (0.05, 0.95)) if len(running) else (0, 0)
     rise = max(high - low, least_rise(low, profile.jitter))
     profile = replace(profile, clean_bed=low, rise=rise, rise_spread=rise / 2)
     if profile.floor is None and low > max(0.1 * rise, 6 * noise):  # No running filter reads zero.
         profile = replace(profile, floor=0.15 * low)
-    return with_noise(upper, replace(profile, ceiling=_ceiling(y, profile)))
+    return with_noise(upper, replace(profile, ceiling=levels.ceiling(y, profile)))
 
 
 def with_noise(running: Floats, profile: Profile) -> Profile:
@@ -73,56 +73,6 @@ def _cycle_length(y: Floats, low: float, high: float, noise: float) -> int:
             # The logarithm favours cycles over spikes, yet one spell of months outweighs few.
             guesses.append(int(weighted_quantile(lengths, np.log1p(lengths), 0.5) / (1 - over)))
     return min(guesses)
-
-
-def _with_floor(y: Floats, profile: Profile, high: float) -> Profile:
-    """Add the idle level: one that the deep falls reach, and that is left with a leap.
-
-    A sensor that is zeroed at the clean bed shows no leap, but is quieter while idle.
-    """
-    lowest = quantile(thin(y, 20_000), 0.001)
-    first, last = spells(y < (lowest + high) / 2)
-    if not len(first):
-        return profile
-    troughs = np.minimum.reduceat(y, first)
-    depth = high - quantile(troughs, 0.1)
-    deep = troughs < min(quantile(troughs, 0.1) + 0.1 * depth, high - _IDLE_DEPTH * abs(high))
-    if not deep.any():
-        return profile
-    level = quantile(troughs[deep], 0.7) + 2 * profile.noise
-    low_rows = np.flatnonzero(y <= level)
-    zero = quantile(thin(y[low_rows]), 0.75)
-    exits = low_rows[np.searchsorted(low_rows, last[troughs <= level], "right") - 1]
-    landings = low_rows[np.searchsorted(low_rows, first[troughs <= level])]
-    reach = 1 + max(3, profile.window)
-    foot, settled, later = (y[np.minimum(exits + k * reach, len(y) - 1)] for k in range(3))
-    leap = quantile(2 * settled - foot - later, 0.3)
-    if leap > max(
-        2 * profile.noise * (1 + 3 / len(exits) ** 0.5), quantile(later - settled, 0.5) / 4
-    ):
-        depth = quantile(settled, 0.3) - zero
-        margin = min(max(0.2 * depth, 4 * profile.noise), 0.5 * depth)
-    elif 0 < _roughness(y, landings) < 0.35 * _roughness(y, exits + reach):
-        zero, margin = quantile(y[landings], 0.5), 3 * profile.noise
-    else:
-        return profile
-    return replace(profile, zero=zero, floor=zero + margin, sign="idle")
-
-
-def _roughness(y: Floats, rows: Ints) -> float:
-    """The usual size of the few steps that follow these rows."""
-    steps = np.diff(y[np.minimum(rows[:, None] + np.arange(4), len(y) - 1)])
-    return scatter(steps.ravel())
-
-
-def _ceiling(y: Floats, profile: Profile) -> float | None:
-    """A level a little below the upper rail: one value, often read, with few readings near it."""
-    top = quantile(thin(y, 20_000), 0.998)
-    ceiling = top - 0.03 * (top - profile.zero)
-    on_rail = np.count_nonzero(np.abs(y - top) <= 0.5 * profile.noise)
-    near = np.count_nonzero((y > top - 0.1 * (top - profile.zero)) & (y <= top)) - on_rail
-    below = np.count_nonzero((y > profile.clean_bed) & (y < ceiling))
-    return ceiling if on_rail > 10 * near + 1 and below > on_rail else None
 
 
 def likely_backwashes(segments: Segments, profile: Profile, wanted: Kind | None) -> Mask:

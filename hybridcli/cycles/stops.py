@@ -43,13 +43,16 @@ def _held(signal: Signal, profile: Profile, idling: Mask) -> Mask:
     # Under coarse rounding the first few repeats are still the cycle.
     first, last = first + round((profile.repeat + 1) / 2), last + 1
     first, last = first[first <= last], last[first <= last]
-    if profile.sign == "held":  # A backwash ends with a jump; a pause in the climb does not.
-        jump = np.abs(np.append(signal.y[rows], np.inf)[last + 1] - signal.y[rows[last]])
-        usual = np.where(jump > 6 * profile.noise, 0, profile.wash / profile.spacing)
-        fewest = np.maximum(usual, max(2, 1.5 * profile.repeat))
-    else:  # Longer than a plateau, and long enough to show a clear climb.
-        climb = 1.5 if profile.plateau else max(0.25, 40 * profile.noise / profile.rise)
-        fewest = np.array(max(12 * profile.repeat, climb * profile.length))
+    # A backwash ends with a jump. A value that rounding holds does not.
+    jumps = np.abs(np.append(signal.y[rows], np.inf)[last + 1] - signal.y[rows[last]])
+    climb = 1.5 if profile.plateau else max(0.25, 40 * profile.noise / profile.rise)
+    wash = stuck = max(12 * profile.repeat, climb * profile.length)
+    if profile.sign == "held":
+        wash = max(2, 1.5 * profile.repeat)
+        stuck = max(wash, profile.wash / profile.spacing)
+    elif not profile.odds:  # Nothing is learned yet.
+        wash = 3 * profile.repeat
+    fewest = np.where(jumps > 6 * profile.noise, wash, stuck)
     long = last - first + 1 >= fewest
     return cover(len(idling), rows[first[long]], rows[last[long]])
 

@@ -60,7 +60,9 @@ def _held_after(signal: Signal, profile: Profile, last: Ints) -> Floats:
         return np.zeros(len(last))
     following = np.minimum(last + 1, len(signal.t) - 1)
     wait = signal.t[following] - signal.t[last]
-    ran_on = stops.idle(signal, profile)[following] & (wait <= 2 * profile.longest_wait)
+    ran_on = stops.idle(signal, profile)[following] & (
+        wait <= max(2 * profile.longest_wait, 0.2 * profile.duration)
+    )
     return np.where(ran_on, np.maximum(wait - profile.spacing, 0), 0.0)
 
 
