@@ -14,8 +14,8 @@ from hybridcli.cycles.segments import Segments
 
 _HOPELESS = -9.0
 """No beat can make up for a break that weighs less than this, so it is no candidate."""
-_LOOK_BACK = 24
-"""A cycle that holds more candidates than this is scored as the least likely of cycles."""
+_LOOK_BACK = 16
+"""A cycle that holds more candidates than this is scored by its last so many."""
 _OUTAGE = 0.75
 """Beyond this share of a cycle without a reading, whole cycles may have passed unseen."""
 
@@ -25,7 +25,8 @@ def find_backwashes(segments: Segments, profile: Profile) -> Mask:
     own = evidence.break_weights(segments, profile)
     own[outages(segments, profile)] = 1e3
     breaks = np.arange(len(segments) - 1)
-    kindest = evidence.clean_bed_weights(segments, profile, breaks, segments.head[1:, None])[:, 0]
+    began_at = np.where(segments.step[:-1] < 0, segments.head[1:], profile.clean_bed)
+    kindest = evidence.clean_bed_weights(segments, profile, breaks, began_at[:, None])[:, 0]
     breaks = breaks[own[breaks] + kindest > _HOPELESS]
 
     # Node 0 is the record's start, node k the k-th candidate, and the last node the record's end.
@@ -71,6 +72,12 @@ def best_path(scores: Floats) -> Ints:
         path.append(node - 1)
         node = came_from[node - 1]
     return np.array(path[::-1], np.int64)
+
+
+def cycle_bounds(washed: Mask) -> tuple[Ints, Ints]:
+    """The first and the last segment of each cycle."""
+    washes = np.flatnonzero(washed)
+    return np.append(0, washes + 1), np.append(washes, len(washed) - 1)
 
 
 def service_clock(segments: Segments, profile: Profile) -> tuple[Floats, Floats]:

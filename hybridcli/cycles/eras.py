@@ -1,12 +1,15 @@
 """Finds the stretches of a filter's history that were logged in another unit or sensor range."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from hybridcli.cycles.fitness import is_shapeless
 from hybridcli.cycles.profile import learn_signal
 from hybridcli.cycles.ranges import end_levels
 from hybridcli.cycles.records import Profile, Signal, Span
+from hybridcli.cycles.sampling import noise
 from hybridcli.cycles.settings import CycleSettings
 from hybridcli.cycles.spans import find_spans
 
@@ -21,24 +24,20 @@ class Era(NamedTuple):
     profile: Profile
 
 
-def separate(signal: Signal, profile: Profile, depth: int = 2) -> tuple[list[Span], list[Era]]:
+def separate(signal: Signal, profile: Profile) -> tuple[list[Span], list[Era]]:
     """The cycles of the whole history, each era split by the profile that fits it."""
     spans, eras = find_spans(signal, profile), list[Era]()
-    if not depth or not profile.regular:  # Where cycles end at any height, none is out of place.
-        return spans, eras
-    for rows in _unexplained(signal, profile, spans):
-        own = _own_profile(signal, profile, rows)
-        if own is None:
-            continue
-        inner, inner_eras = separate(signal[rows], own, depth - 1)
-        inner = [s._replace(first=s.first + rows.start, last=s.last + rows.start) for s in inner]
-        if inner and inner[-1].status == "running" and rows.stop < len(signal.y):
-            inner[-1] = inner[-1]._replace(status="complete")
-        spans = sorted([s for s in spans if not rows.start <= s.first < rows.stop] + inner)
-        eras.append(Era(rows, own))
-        for era_rows, era_profile in inner_eras:
-            shifted = slice(era_rows.start + rows.start, era_rows.stop + rows.start)
-            eras.append(Era(shifted, era_profile))
+    # Where cycles end at any height, none is out of place.
+    for rows in _unexplained(signal, profile, spans) if profile.regular and profile.noise else []:
+        if own := _own_profile(signal, profile, rows):
+            inner = [
+                span._replace(first=span.first + rows.start, last=span.last + rows.start)
+                for span in find_spans(signal[rows], own)
+            ]
+            if inner and inner[-1].status == "running" and rows.stop < len(signal.y):
+                inner[-1] = inner[-1]._replace(status="complete")
+            spans = sorted([s for s in spans if not rows.start <= s.first < rows.stop] + inner)
+            eras.append(Era(rows, own))
     return spans, eras
 
 
@@ -52,7 +51,9 @@ def _unexplained(signal: Signal, profile: Profile, spans: list[Span]) -> list[sl
     usual = (height > 1 / _APART) & (height < _APART)
     near = max(0.3 * abs(profile.clean_bed), 0.04 * profile.rise, 3 * profile.clean_bed_spread)
     usual &= np.abs(head - profile.clean_bed) < near
-    usual &= signal.t[last] - signal.t[first] < 4 * profile.duration
+    usual &= (
+        signal.t[last] - signal.t[first] - [span.paused for span in spans] < 4 * profile.duration
+    )
     starts, stops = np.append(0, last[usual] + 1), np.append(first[usual], len(signal.y))
     roomy = signal.t[stops - 1] - signal.t[np.minimum(starts, stops - 1)] > 2.5 * profile.duration
     return [slice(*rows) for rows in np.column_stack([starts, stops])[roomy & (stops > 0)].tolist()]
@@ -63,8 +64,11 @@ def _own_profile(signal: Signal, profile: Profile, rows: slice) -> Profile | Non
     start, end = signal.t[rows.start], signal.t[rows.stop - 1]
     third = (end - start) / 3
     middle = signal.y[slice(*np.searchsorted(signal.t, [start + third, end - third]))]
-    if len(middle) > 1 and np.abs(np.diff(middle)).mean() >= 0.8 * np.std(middle - middle[0]):
+    if len(middle) < 4 or is_shapeless(middle):
         return None  # Most such stretches are a filter out of service, which shows only noise.
+    noisier = noise(middle[middle >= np.quantile(middle, 0.2)], profile.window) / profile.noise
+    if 1 / _APART < noisier**2 < _APART:
+        return None
     for border in sorted({min(2.5 * profile.duration, third), third}):
         core = [start + border * (rows.start > 0), end - border * (rows.stop < len(signal.t))]
         own = learn_signal(signal[slice(*np.searchsorted(signal.t, core))], CycleSettings())
@@ -76,17 +80,9 @@ def _own_profile(signal: Signal, profile: Profile, rows: slice) -> Profile | Non
 
 
 def _is_rescaled(usual: Profile, own: Profile) -> bool:
-    """Early washes lower only the terminal headloss; a new unit moves the clean bed with it."""
-    if own.washes < 2:
+    """Less flow lowers the levels too, but only a new unit takes the sensor's noise along."""
+    alike = own.plateau == usual.plateau and 0.25 < own.duration / usual.duration < 4
+    if own.washes < 2 or not alike or not (own.terminal and usual.terminal and own.noise):
         return False
-    if own.plateau != usual.plateau or not 0.25 < own.duration / usual.duration < 4:
-        return False
-    low, high = sorted([abs(usual.terminal), abs(own.terminal)])
-    # Less flow lowers both levels too, but leaves the sensor's noise as it was.
-    factor = abs(own.terminal / usual.terminal) if low else 1.0
-    in_step = (
-        np.log(own.noise / usual.noise) / np.log(factor) > 0.6
-        if high > _APART * low > 0 and own.noise and usual.noise
-        else False
-    )
-    return bool(in_step)
+    factor = math.log(abs(own.terminal / usual.terminal))
+    return abs(factor) > math.log(_APART) and math.log(own.noise / usual.noise) / factor > 0.6

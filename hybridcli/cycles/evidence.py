@@ -4,14 +4,16 @@ Backwashes come one to a cycle; other breaks come at random, each form at its ow
 weight here is the logarithm of how much likelier an observation is under the first account.
 """
 
+import math
 from enum import IntEnum
 
 import numpy as np
 
 from hybridcli.arrays import Floats, Ints, Mask
 from hybridcli.cycles.ranges import scatter
-from hybridcli.cycles.records import NO_FLOW, Profile
+from hybridcli.cycles.records import LONG_STOP, NO_FLOW, Profile
 from hybridcli.cycles.segments import Segments
+from hybridcli.cycles.settings import Sign
 
 LONGEST_DIP = 0.35
 """How far a fall looks ahead for its recovery, in cycles."""
@@ -24,6 +26,8 @@ _RARE = 0.01
 """The chance of what a filter has never shown."""
 _IRREGULAR = 0.15
 """The share of cycles that end at no usual time or headloss."""
+_DISTURBED = 0.2
+"""The share of cycles, or of breaks, that a disturbance is expected in until more is known."""
 _SHUT = 2.0
 """The weight of a stop that cannot be a fault of the sensor."""
 
@@ -35,6 +39,16 @@ class Kind(IntEnum):
     SILENT = 1
     IDLE = 2
     IDLE_WITH_FLOW = 3
+
+
+KINDS_OF: dict[Sign | None, list[Kind]] = {
+    None: list(Kind),
+    "idle": [Kind.IDLE, Kind.IDLE_WITH_FLOW],
+    "held": [Kind.SILENT],
+    "gap": [Kind.SILENT, Kind.IDLE, Kind.IDLE_WITH_FLOW],
+    "drop": [Kind.EDGE],
+}
+"""The kinds of break that a backwash with each sign makes. A gap may have a low reading by it."""
 
 
 def kinds(segments: Segments, profile: Profile) -> Ints:
@@ -58,26 +72,26 @@ def learn_odds(form: Ints, washed: Mask) -> list[float]:
     happened yet: any backwash may take longer, and edges and bad readings can come anywhere.
     """
     shown = (form % _LENGTHS)[washed & (form >= _LENGTHS)]
-    width = (
-        np.clip(1.5 * scatter(shown - np.median(shown)) + 12 / len(shown), 1, 2)
-        if len(shown)
-        else 2
-    )
+    width = 1.5 * scatter(shown - np.median(shown)) + 12 / len(shown) if len(shown) else 2
     length = np.arange(_LENGTHS)
-    alike = np.exp(-0.5 * ((length[:, None] - length) / width) ** 2)
+    alike = np.exp(-0.5 * ((length[:, None] - length) / np.clip(width, 1, 2)) ** 2)
     washes, others = (
         np.bincount(form[chosen], minlength=len(Kind) * _LENGTHS).reshape(len(Kind), -1)
         for chosen in (washed, ~washed)
     )
     cycles = washed.sum() + 1
-    unseen = np.full(washes.shape, 0.5 * _RARE * cycles)
-    unseen[:, 0] = 0.2 * cycles
-    unseen_wash = np.full((len(Kind), 1), 0.1 * _RARE * cycles)
-    unseen_wash[Kind.IDLE] += 0.1
-    spare = 2 * _RARE * washes.sum(axis=1, keepdims=True) + unseen_wash
-    spare = spare + 3 * _RARE * others * (np.arange(len(Kind)) == Kind.IDLE)[:, None]
-    odds = np.log((washes @ alike - (washes > 0) + spare) / (others @ alike + unseen))
-    return [round(x, 3) for x in odds.ravel().tolist()]
+    # One backwash is not counted, or an odd one would vouch for itself.
+    for_wash = washes @ alike - (washes > 0)
+    for_wash += _RARE * (2 * washes.sum(axis=1, keepdims=True) + cycles / 10)
+    for_wash[Kind.IDLE] += 0.1 + 3 * _RARE * others[Kind.IDLE]  # Any pause may hide one.
+    against = others @ alike + cycles * np.where(length == 0, _DISTURBED, _RARE / 2)
+    return np.log(for_wash / against).ravel().round(3).tolist()  # type: ignore[no-any-return]
+
+
+def favouring(odds: list[float], sign: Sign | None) -> list[float]:
+    """The odds, with every form but those of ``sign`` made rare."""
+    own = KINDS_OF[sign]
+    return [x if i // _LENGTHS in own else min(x, math.log(_RARE)) for i, x in enumerate(odds)]
 
 
 def density(deviation: Floats, scale: Floats | float) -> Floats:
@@ -101,7 +115,7 @@ def paused(segments: Segments, profile: Profile) -> Mask:
     """Which breaks, if they are no backwash, are a stop of the filter and not of its sensor."""
     climb, kind = possible_climb(segments, profile), kinds(segments, profile)
     gained = segments.step > climb / 2
-    long = segments.stop > 0.15 * profile.duration
+    long = segments.stop > LONG_STOP * profile.duration
     idled = (kind == Kind.IDLE) & (long | segments.ramped | ~gained)
     stood = (kind == Kind.SILENT) & long & ~gained & (climb > 4 * tolerance(profile))
     return (segments.stop >= profile.shortest_stop) & (idled | stood | segments.flow_stops)
@@ -126,30 +140,40 @@ def dips(segments: Segments, profile: Profile) -> Mask:
 
 def break_weights(segments: Segments, profile: Profile) -> Floats:
     """The weight of all that a break shows by itself, but for the level a backwash leads to."""
-    kind, step, climb = kinds(segments, profile), segments.step, possible_climb(segments, profile)
-    weight = np.array(profile.odds)[forms(segments, profile)]
+    carries_on = np.log(_step_density(segments, profile))
+    return _form_weights(segments, profile) + _due_weights(segments, profile) - carries_on
+
+
+def _form_weights(segments: Segments, profile: Profile) -> Floats:
+    kind, odds = kinds(segments, profile), np.array(profile.odds)[forms(segments, profile)]
     long = segments.stop > max(profile.wash, 0.1 * profile.duration)
     shut = segments.flow_stops | ((kind == Kind.IDLE) & (segments.ramped | long))
-    weight += _SHUT * shut * (not profile.pauses_often and not profile.plateau)
-    washlike = shut | (
-        (kind != Kind.EDGE) & (weight > 1) & (segments.stop >= profile.shortest_stop)
-    )
-    weight += (
-        np.log(_RARE) * (dips(segments, profile) & ~washlike) * np.where(kind == Kind.EDGE, 2, 1)
-    )
+    # Where a backwash plainly shows, it is no wonder if the flow rises soon after.
+    plain = shut | ((kind != Kind.EDGE) & (odds > 1) & (segments.stop >= profile.shortest_stop))
+    undone = (dips(segments, profile) & ~plain) * np.where(kind == Kind.EDGE, 2, 1)
+    seldom_shuts = not (profile.pauses_often or profile.plateau)
+    return odds + _SHUT * shut * seldom_shuts + math.log(_RARE) * undone
 
-    # Dividing by flow is rough, the more so the more it changed.
-    close = tolerance(profile) + 0.15 * np.abs(step - segments.logged_step)
-    vague = _vagueness(segments, profile)
-    close += vague + np.append(vague[1:], 0)
-    resumes = density(step, close) + density(step - climb, close + 0.3 * climb)
-    jumps = np.where((kind != Kind.EDGE) & profile.pauses_often, 0.05, 0.2)
-    weight -= np.log(0.4 * resumes + jumps * _anywhere(step, profile))
 
+def _due_weights(segments: Segments, profile: Profile) -> Floats:
+    """A backwash is likelier at the terminal headloss, which an outage may have hidden."""
     spread = max(profile.rise_spread, 0.05 * profile.rise, 2 * profile.jitter)
     due = density(np.minimum(segments.tail - profile.terminal, 0), spread) * profile.rise
     due = np.where(segments.silent > 0.1 * profile.duration, np.maximum(due, 1), due)
-    return weight + np.log(2 * _IRREGULAR + 0.5 * due)
+    return np.log(2 * _IRREGULAR + due / 2)
+
+
+def _step_density(segments: Segments, profile: Profile) -> Floats:
+    """Without a backwash the headloss resumes, or has climbed on unseen, or is disturbed."""
+    step, climb = segments.step, possible_climb(segments, profile)
+    vague = _vagueness(segments, profile)
+    # Dividing by flow is rough, the more so the more it changed.
+    close = tolerance(profile) + 0.15 * np.abs(step - segments.logged_step)
+    close += vague + np.append(vague[1:], 0)
+    resumes = (density(step, close) + density(step - climb, close + 0.3 * climb)) / 2
+    routine = (segments.stop >= profile.shortest_stop) & profile.pauses_often
+    disturbed = _DISTURBED / np.where(routine, 4, 1)
+    return (1 - disturbed) * resumes + disturbed * _anywhere(step, profile)
 
 
 def clean_bed_weights(
@@ -162,8 +186,8 @@ def clean_bed_weights(
     """
     level = segments.head[breaks + 1][:, None]
     unseen = np.minimum(profile.rate * unlogged(segments, profile)[breaks], profile.rise)[:, None]
-    spread = max(profile.clean_bed_spread, 0.03 * _yardstick(profile), profile.jitter)
-    spread += unseen / 3 + _vagueness(segments, profile)[breaks + 1, None]
+    usual = max(profile.clean_bed_spread, 0.03 * _yardstick(profile), profile.jitter)
+    spread = usual + unseen / 3 + _vagueness(segments, profile)[breaks + 1, None]
     near = sum(density(level - unseen / 2 - x, spread) for x in (profile.clean_bed, began_at))
     stopped = (kinds(segments, profile)[breaks] != Kind.EDGE)[:, None]
     if profile.plateau:  # Where little builds up, a backwash may leave the level as it was.

@@ -25,7 +25,7 @@ def checked(signal: Signal, profile: Profile) -> Profile:
     y, spacing = signal.y, profile.spacing
     on_a_beat = profile.washes >= 4 and profile.duration_spread < _BEAT
     if is_shapeless(y):
-        young = signal.t[-1] < _YOUNG and np.median(y) > 25 * profile.noise
+        young = signal.t[-1] - signal.t[0] < _YOUNG and np.median(y) > 25 * profile.noise
         if not (on_a_beat or young):
             # Whole cycles between two readings look like noise too, but of a large size.
             wide = spacing >= 3600 and quantile(y, 0.05) > 0 and np.std(y) > 0.05 * np.median(y)
@@ -37,12 +37,8 @@ def checked(signal: Signal, profile: Profile) -> Profile:
             needed = _rounded(spacing * readings / _ENOUGH)
             return replace(profile, rise=profile.rise * followed, needed_spacing=needed)
     # Where the level hardly shows a backwash, one that no reading catches is lost.
-    glimpsed = profile.glimpsed and profile.sign != "drop"
-    if (
-        glimpsed
-        and profile.washes >= 3
-        and (profile.irregular > 0.1 or not on_a_beat or profile.length < 25)
-    ):
+    unsure = profile.irregular > 0.1 or not on_a_beat or profile.length < _ENOUGH / 2
+    if profile.glimpsed and profile.sign != "drop" and profile.washes >= 3 and unsure:
         return replace(profile, needed_spacing=_rounded(spacing / 4))
     return profile
 

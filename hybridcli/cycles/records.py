@@ -6,13 +6,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hybridcli.arrays import Floats, Mask
+from hybridcli.arrays import Floats, Ints, Mask
 from hybridcli.cycles.settings import Sign
 
 FEWEST_READINGS = 3
 """Fewer readings than this show no level, and make no cycle."""
 GROWN = 10
 """So many backwashes are enough to know a filter's habits."""
+LONG_STOP = 0.15
+"""A stop that outlasts this share of a cycle is more than a backwash or a dropout."""
 NO_FLOW = 0.05
 """Below this share of its usual flow a filter has stopped."""
 PLATEAU = 0.15
@@ -40,7 +42,7 @@ class Signal:
         assert y is not None
         return cls((time - time[:1]).view(np.int64) / 1e6, y, *others)
 
-    def __getitem__(self, rows: slice) -> "Signal":
+    def __getitem__(self, rows: slice | Ints) -> "Signal":
         others = (None if x is None else x[rows] for x in (self.flow, self.on, self.total_flow))
         return Signal(self.t[rows], self.y[rows], *others)
 

@@ -8,7 +8,7 @@ from hybridcli.arrays import Floats, Ints, Mask
 from hybridcli.cycles import stops
 from hybridcli.cycles.convolution import despike, rising_edge
 from hybridcli.cycles.ranges import cover, end_levels, spells, totals
-from hybridcli.cycles.records import FEWEST_READINGS, NO_FLOW, Profile, Signal
+from hybridcli.cycles.records import FEWEST_READINGS, LONG_STOP, NO_FLOW, Profile, Signal
 
 _BURST = 0.03
 """Air scour and flushing stir up a headloss inside a backwash for at most this share of a cycle."""
@@ -110,7 +110,7 @@ def _is_burst(signal: Signal, profile: Profile, begin: Ints, stop: Ints, steady:
     t, y = signal.t, signal.y
     waits = t[begin[1:]] - t[stop[:-1]]
     blip = waits < profile.spacing + profile.shortest_stop
-    long = waits > 0.15 * profile.duration
+    long = waits > LONG_STOP * profile.duration
     washing = ~blip & ~long & ((begin[1:] - stop[:-1] > 1) | (profile.sign == "gap"))
     inside = np.append(washing, False) & np.append(False, washing)
     railed = (
@@ -218,6 +218,7 @@ def _measure(
                 for level, own in zip((head, tail), shares, strict=True)
             )
     ramped = stop - last + np.append((first - begin)[1:], 0) >= 2
-    times = t[first], t[last]
-    breaks_of = idle, np.maximum(silent, 0), ramped, least_flow
-    return Segments(first, last, *times, head, tail, logged_step, *breaks_of)
+    silent = np.maximum(silent, 0)
+    return Segments(
+        first, last, t[first], t[last], head, tail, logged_step, idle, silent, ramped, least_flow
+    )

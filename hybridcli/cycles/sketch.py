@@ -4,16 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from hybridcli.arrays import Floats, Ints, Mask
+from hybridcli.arrays import Floats, Mask
 from hybridcli.cycles import evidence, levels, sampling
 from hybridcli.cycles.convolution import despike
 from hybridcli.cycles.evidence import Kind
 from hybridcli.cycles.ranges import quantile, scatter, spells, thin, weighted_quantile
 from hybridcli.cycles.records import PLATEAU, Profile, Signal
 from hybridcli.cycles.segments import Segments
+from hybridcli.cycles.settings import Sign
 
-_DAILY = 20 * 3600
+_LONGEST_BEAT = 20 * 3600
 """A stop that comes about once a day is a night, not a timer's backwash."""
+_QUICK_BEAT = 2 * 3600
+"""Stops that come more often than this are a membrane's backwashes, whatever else cleans it."""
 
 
 def sketch(signal: Signal) -> Profile:
@@ -42,7 +45,8 @@ def sketch(signal: Signal) -> Profile:
     profile = replace(profile, clean_bed=low, rise=rise, rise_spread=rise / 2)
     if profile.floor is None and low > max(0.1 * rise, 6 * noise):  # No running filter reads zero.
         profile = replace(profile, floor=0.15 * low)
-    return with_noise(upper, replace(profile, ceiling=levels.ceiling(y, profile)))
+    profile = replace(profile, ceiling=levels.ceiling(y, profile))
+    return _with_flow(signal, with_noise(upper, profile))
 
 
 def with_noise(running: Floats, profile: Profile) -> Profile:
@@ -55,6 +59,27 @@ def with_noise(running: Floats, profile: Profile) -> Profile:
 def least_rise(clean_bed: float, jitter: float) -> float:
     """The yardstick for a filter that hardly climbs. It is never zero."""
     return max(4 * jitter, 0.02 * abs(clean_bed), 1e-12)
+
+
+def _with_flow(signal: Signal, profile: Profile) -> Profile:
+    """Add the usual flow, and whether the headloss moves with it."""
+    flow = signal.any_flow
+    if flow is None:
+        return profile
+    rows = np.flatnonzero((signal.y >= profile.clean_bed) & (flow > 0))
+    if len(rows) < 10:
+        return profile
+    usual = quantile(thin(flow[rows]), 0.5)
+    if signal.flow is not None:
+        return replace(profile, flow=usual, follows_flow=True)
+    # Filters that each hold their own rate do not follow the plant's flow.
+    here, there = thin(rows[:-6], 20_000), thin(rows[6:], 20_000)
+    change = flow[there] / flow[here] - 1
+    moved = np.abs(change) > max(0.05, 4 * scatter(change))
+    level = np.maximum(signal.y[here] - profile.zero, profile.noise)
+    response = ((signal.y[there] - signal.y[here]) / level)[moved] / change[moved]
+    follows = len(response) > 0 and quantile(response, 0.5) > 0.5
+    return replace(profile, flow=usual, follows_flow=follows)
 
 
 def _cycle_length(y: Floats, low: float, high: float, noise: float) -> int:
@@ -75,44 +100,46 @@ def _cycle_length(y: Floats, low: float, high: float, noise: float) -> int:
     return min(guesses)
 
 
-def likely_backwashes(segments: Segments, profile: Profile, wanted: Kind | None) -> Mask:
-    """The breaks that take away what the filter builds up.
+def likely_backwashes(segments: Segments, profile: Profile, sign: Sign | None) -> Mask:
+    """The breaks that take away what the filter builds up, with the ``sign`` if one is set.
 
     These are the stops of the one form that takes away most. If much is left, the large falls
-    join them. ``wanted`` is the only kind of stop to consider.
+    join them.
     """
-    fall, kind = -segments.step[:-1], evidence.kinds(segments, profile)[:-1]
-    form = evidence.forms(segments, profile)[:-1]
+    fall, form = -segments.step[:-1], evidence.forms(segments, profile)[:-1]
+    kind = evidence.kinds(segments, profile)[:-1]
     built = float(np.sum((segments.tail - segments.head)[:-1]))
-    doubt = 0.02 * abs(profile.clean_bed) * profile.plateau
+    unseen = 0.02 * abs(profile.clean_bed) * profile.plateau
     washed, best = np.zeros(len(fall), bool), 0.0
-    for one in np.unique(form[kind != Kind.EDGE if wanted is None else kind == wanted]):
+    for one in np.unique(form[(kind != Kind.EDGE) & np.isin(kind, evidence.KINDS_OF[sign])]):
         alike = (np.abs(form - one) <= 3) & (kind == kind[form == one][0])
         count = alike.sum()
-        moves = quantile(np.abs(fall[alike]), 0.5) + doubt - profile.jitter * (1 - 3 / count**0.5)
+        moves = quantile(np.abs(fall[alike]), 0.5) + unseen - profile.jitter * (1 - 3 / count**0.5)
         merit = count * (max(quantile(fall[alike], 0.5), 0) + profile.jitter)
-        washes = count * moves >= 0.25 * built or _is_timer(segments, profile, alike)
-        if (washes or wanted is not None) and merit > best:
+        if merit > best and (count * moves >= built / 4 or _is_timer(segments, profile, alike)):
             washed, best = alike, merit
     lasting = ~evidence.dips(segments, profile)[:-1] & (fall > 4 * profile.jitter)
-    if _is_timer(segments, profile, washed):
-        return np.append(washed, False)
     if washed.any():
         after, usual = segments.head[1:], quantile(fall[washed], 0.5)
-        lasting &= (fall > 0.7 * usual) & (after < quantile(after[washed], 0.5) + 0.25 * usual)
-        washed |= lasting & (washed.sum() * (usual + doubt) < 0.7 * built)
+        if washed.sum() * (usual + unseen) < 0.7 * built and not _is_timer(
+            segments, profile, washed
+        ):
+            clean = after < quantile(after[washed], 0.5) + usual / 4
+            washed |= lasting & clean & (fall > 0.7 * usual)
     elif lasting.any():
         washed = lasting & (fall > 0.6 * weighted_quantile(fall[lasting], fall[lasting], 0.5))
+    elif sign:
+        washed = (kind != Kind.EDGE) & np.isin(kind, evidence.KINDS_OF[sign])
     return np.append(washed, False)
 
 
-def _is_timer(segments: Segments, profile: Profile, alike: Mask) -> bool:
-    """Whether these stops keep a beat, faster than day and night, and little climbs between."""
-    breaks = np.flatnonzero(alike)
+def _is_timer(segments: Segments, profile: Profile, stops: Mask) -> bool:
+    """Whether these stops keep a beat, and little climbs between them."""
+    breaks, level = np.flatnonzero(stops), profile.clean_bed - profile.zero
     if len(breaks) < 3:
         return False
-    beats = np.log(np.diff(segments.end[breaks]))
+    beats = np.diff(segments.end[breaks])
     beat = quantile(beats, 0.5)
     climb = quantile(segments.tail[breaks[1:]] - segments.head[breaks[:-1] + 1], 0.5)
-    steady = scatter(beats - beat) < 0.1 and np.exp(beat) < _DAILY
-    return bool(steady and climb < PLATEAU * (profile.clean_bed - profile.zero))
+    longest = _QUICK_BEAT if segments.step[breaks].min() < -level / 2 else _LONGEST_BEAT
+    return scatter(beats - beat) < 0.1 * beat and beat < longest and climb < PLATEAU * level

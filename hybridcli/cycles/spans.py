@@ -4,7 +4,7 @@ import numpy as np
 
 from hybridcli.arrays import Ints, Mask
 from hybridcli.cycles import evidence
-from hybridcli.cycles.decision import find_backwashes, outages
+from hybridcli.cycles.decision import cycle_bounds, find_backwashes, outages
 from hybridcli.cycles.evidence import Kind
 from hybridcli.cycles.records import FEWEST_READINGS, Profile, Signal, Span
 from hybridcli.cycles.segments import Segments, find_segments
@@ -15,12 +15,9 @@ def find_spans(signal: Signal, profile: Profile) -> list[Span]:
     segments = find_segments(signal, profile)
     if segments is None:
         return []
-    closing = np.append(np.flatnonzero(find_backwashes(segments, profile)), len(segments) - 1)
-    opening = np.append(0, closing[:-1] + 1)
-    status = np.where(
-        _seen_whole(segments, profile, opening, closing, signal.t[0]), "complete", "partial"
-    )
-    status = status.tolist()
+    opening, closing = cycle_bounds(find_backwashes(segments, profile))
+    whole = _seen_whole(segments, profile, opening, closing, signal.t[0])
+    status = ["complete" if seen else "partial" for seen in whole]
     if not _has_ended(segments, profile, opening[-1]):
         status[-1] = "running"
     if len(closing) > 1 and _undecided(segments, profile, closing[-2], signal.t[-1]):

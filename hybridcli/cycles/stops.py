@@ -23,11 +23,9 @@ def frozen(signal: Signal, profile: Profile, idling: Mask) -> Mask:
     if profile.washes < 2 and profile.plateau:  # Too young to know how long a level run may be.
         return np.zeros(len(idling), bool)
     still = _held(signal, profile, idling)
-    return (
-        still
-        if profile.plateau or not profile.washes
-        else still | _standstill(signal, profile, idling)
-    )
+    if profile.washes and not profile.plateau and len(still) > profile.length:
+        still |= _standstill(signal, profile, idling)
+    return still
 
 
 def stopped(signal: Signal, profile: Profile) -> Mask:
@@ -40,6 +38,7 @@ def _held(signal: Signal, profile: Profile, idling: Mask) -> Mask:
     """Repeats of one value."""
     rows = np.flatnonzero(~idling)
     first, last = spells(np.diff(signal.y[rows]) == 0)
+    sizes = last - first + 1
     # Under coarse rounding the first few repeats are still the cycle.
     first, last = first + round((profile.repeat + 1) / 2), last + 1
     first, last = first[first <= last], last[first <= last]
@@ -51,7 +50,7 @@ def _held(signal: Signal, profile: Profile, idling: Mask) -> Mask:
         wash = max(2, 1.5 * profile.repeat)
         stuck = max(wash, profile.wash / profile.spacing)
     elif not profile.odds:  # Nothing is learned yet.
-        wash = 3 * profile.repeat
+        wash = 2 * min(profile.repeat, 1 + float(np.median(np.append(sizes, 1))))
     fewest = np.where(jumps > 6 * profile.noise, wash, stuck)
     long = last - first + 1 >= fewest
     return cover(len(idling), rows[first[long]], rows[last[long]])
@@ -60,16 +59,18 @@ def _held(signal: Signal, profile: Profile, idling: Mask) -> Mask:
 def _standstill(signal: Signal, profile: Profile, idling: Mask) -> Mask:
     """Spells of two cycles' length or more in which a noisy headloss goes nowhere."""
     t, width = signal.t, max(2, profile.length // 4)
-    still = max(0.02 * profile.rise, 6 * profile.noise / width**0.5)
-    first, last = spells((np.abs(rising_edge(signal.y, width)) < still) & ~idling[1:])
+    skip = max(1, width // 8)  # So wide a filter needs only a sample of the readings.
+    still = max(0.02 * profile.rise, 6 * profile.noise / (width // skip) ** 0.5)
+    level = np.abs(rising_edge(signal.y[::skip], width // skip)) < still
+    first, last = (rows * skip for rows in spells(level & ~idling[::skip][1:]))
     long = (t[last] - t[first] > 2 * profile.duration) & (last - first > 2 * width)
     mask = np.zeros(len(t), bool)
     for begin, end in zip(first[long], last[long] + 1, strict=True):
         # The filter's own width hides the ends of the spell: take in what is still level.
-        level = np.median(signal.y[begin:end])
+        middle = np.median(signal.y[begin:end])
         reach = 4 * min(profile.noise, float(np.std(signal.y[begin:end]))) + 1e-9 * profile.rise
-        ahead = np.abs(signal.y[end : end + width] - level) <= reach
-        behind = np.abs(signal.y[max(0, begin - width) : begin][::-1] - level) <= reach
+        ahead = np.abs(signal.y[end : end + 2 * width] - middle) <= reach
+        behind = np.abs(signal.y[max(0, begin - 2 * width) : begin][::-1] - middle) <= reach
         mask[begin - int(np.cumprod(behind).sum()) : end + int(np.cumprod(ahead).sum())] = True
     return mask
 

@@ -96,3 +96,39 @@ def test_the_dust_runs(shared):
     apart = np.abs(ends[:, None] - cycles["end"].to_numpy()).min(axis=1)
     assert (apart <= np.timedelta64(2, "s")).sum() >= 52
     assert len(cycles) <= 57
+
+
+@pytest.mark.parametrize(("column", "least"), [("flow", 0.99), ("total_flow", 0.98), (None, 0.97)])
+def test_the_plants_under_other_control(shared, column, least):
+    hits = []
+    for folder in sorted((shared / "works").iterdir()):
+        wide, truth = pd.read_parquet(folder / "readings.parquet"), read_truth(folder / "truth.csv")
+        total = wide.filter(regex=r"F\d+ flow").ffill().sum(axis=1)
+        for name, own in truth.groupby("filter"):
+            level, flow = (wide.filter(like=f"{name} {x}").iloc[:, 0] for x in ("headloss", "flow"))
+            known = {column: flow if column == "flow" else total} if column else {}
+            hits.extend(found(separate(readings(wide["timestamp"], level, **known))[0], own, 2700))
+    assert np.mean(hits) >= least
+
+
+def test_the_membrane_whose_backwashes_are_gaps(shared):
+    folder = shared / "real" / "membrane-gaps"
+    log = pd.read_parquet(folder / "log.parquet")
+    cycles, notes = separate(readings(log["TimeStamp"], log["TMP"], flow=log["Flux"]))
+    assert found(cycles, read_truth(folder / "runs.csv"), 60).sum() >= 63
+    assert not notes
+
+
+@pytest.mark.parametrize(
+    ("name", "count"), [("gaps-with-ramps", 16), ("flat-runs", 16), ("small-rise", 60)]
+)
+def test_the_membrane_cases(shared, name, count):
+    log = pd.read_csv(shared / "cases" / f"{name}.csv", parse_dates=[0])
+    cycles, notes = separate(readings(log.iloc[:, 0], log.iloc[:, 1]))
+    assert (len(cycles), notes) == (count, [])
+
+
+def test_the_bioreactor_is_read_too_seldom(shared):
+    log = pd.read_csv(shared / "real" / "bioreactor" / "log.csv.gz", parse_dates=[0])
+    _, notes = separate(readings(log.iloc[:, 0], log["mbr_1_tmp"]))
+    assert [note.topic for note in notes] == ["coarse"]

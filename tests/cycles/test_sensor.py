@@ -1,0 +1,42 @@
+"""The spells in which a sensor told nothing."""
+
+import numpy as np
+import pytest
+
+from hybridcli.cycles.profile import learn
+from hybridcli.cycles.sensor import DeadSpell, dead_spells
+from hybridcli.cycles.settings import CycleSettings
+from tests.cycles.tools import evenly, noisy, ramp
+
+SOUND = noisy(*[np.zeros(40), ramp(248)] * 12)
+DAY = 288
+
+
+def spells_of(level, until=None, **columns):
+    table = evenly(level, **columns)
+    return dead_spells(table, learn(table, CycleSettings()), until)
+
+
+def test_a_weekend_on_standby_is_no_fault():
+    assert spells_of(np.concatenate([SOUND, np.zeros(2 * DAY), SOUND])) == []
+
+
+@pytest.mark.parametrize("level", [0.0, 5.0])
+def test_a_flat_spell_keeps_its_start_as_it_grows(level):
+    early, late = (spells_of(np.append(SOUND, np.full(days * DAY, level))) for days in (4, 9))
+    assert [(s.kind, s.level, s.ongoing) for s in early + late] == [("flat", level, True)] * 2
+    assert early[0].start == late[0].start
+    assert early[0].start.startswith("2025-01-13T00:0")
+
+
+def test_a_zero_while_water_flows_is_told_within_a_day():
+    flow = np.append(18.0 * (SOUND > 0), np.full(DAY, 18))
+    assert [s.kind for s in spells_of(np.append(SOUND, np.zeros(DAY)), flow=flow)] == ["flat"]
+
+
+def test_silence_in_the_record_and_at_its_end():
+    level = np.concatenate([SOUND, np.full(3 * DAY, np.nan), SOUND])
+    assert spells_of(level, np.datetime64("2025-02-01")) == [
+        DeadSpell("silent", "2025-01-12T23:55:00", "2025-01-16T00:00:00", None, False),
+        DeadSpell("silent", "2025-01-27T23:55:00", "2025-02-01T00:00:00", None, True),
+    ]
