@@ -85,7 +85,7 @@ def learn_odds(form: Ints, washed: Mask) -> list[float]:
     for_wash += _RARE * (2 * washes.sum(axis=1, keepdims=True) + cycles / 10)
     for_wash[Kind.IDLE] += 0.1 + 3 * _RARE * others[Kind.IDLE]  # Any pause may hide one.
     against = others @ alike + cycles * np.where(length == 0, _DISTURBED, _RARE / 2)
-    return np.log(for_wash / against).ravel().round(3).tolist()  # type: ignore[no-any-return]
+    return np.log(for_wash / against).ravel().round(3).tolist()
 
 
 def favouring(odds: list[float], sign: Sign | None) -> list[float]:

@@ -7,7 +7,6 @@ import numpy as np
 from hybridcli.arrays import Floats
 from hybridcli.cycles.ranges import quantile, thin
 from hybridcli.cycles.records import GROWN, Profile, Signal
-from hybridcli.cycles.sampling import resolution
 
 _FEWEST = 9
 """With fewer readings to a cycle, backwashes hide between them and no curve shows."""
@@ -55,7 +54,8 @@ def is_shapeless(y: Floats) -> bool:
     """Whether the readings range no further than their own scatter and rounding explain."""
     bends = np.abs(thin(np.diff(y, 2)))
     low, high = (quantile(thin(y, 20_000), share) for share in (0.005, 0.995))
-    return high - low <= 12 * max(quantile(bends, 0.25), resolution(y) / 2)
+    rounding = np.diff(np.unique(thin(y))).min(initial=high - low)
+    return bool(high - low <= 12 * max(quantile(bends, 0.25), rounding / 2))
 
 
 def _rounded(seconds: float) -> float:

@@ -68,6 +68,12 @@ def with_sensor(signal: Signal, segments: Segments, profile: Profile, washed: Ma
     halfway = np.minimum(last, first + np.maximum(20, (last - first) // 2))
     young = cover(len(signal.y), first, halfway) & ~stops.idle(signal, profile)
     profile = with_noise(signal.y[young], profile)
+    if profile.floor is not None and profile.clean_bed < profile.floor + 2 * profile.noise:
+        # Cycles that climb out through the floor show it to be too high.
+        margin = profile.floor - profile.zero
+        profile = replace(
+            profile, floor=profile.zero + min(margin, max(margin / 5, 3 * profile.noise))
+        )
     if not washed.any():
         return profile
     idle, silent = segments.idle[washed], segments.silent[washed]

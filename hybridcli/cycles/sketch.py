@@ -108,7 +108,10 @@ def likely_backwashes(segments: Segments, profile: Profile, sign: Sign | None) -
     """
     fall, form = -segments.step[:-1], evidence.forms(segments, profile)[:-1]
     kind = evidence.kinds(segments, profile)[:-1]
-    built = float(np.sum((segments.tail - segments.head)[:-1]))
+    climbs, rows = (segments.tail - segments.head)[:-1], (segments.last - segments.first)[:-1]
+    built = float(climbs.sum())
+    # The medians at both ends lag behind a climb.
+    fall += climbs * profile.window / np.maximum(rows + 1 - profile.window, profile.window)
     unseen = 0.02 * abs(profile.clean_bed) * profile.plateau
     washed, best = np.zeros(len(fall), bool), 0.0
     for one in np.unique(form[(kind != Kind.EDGE) & np.isin(kind, evidence.KINDS_OF[sign])]):
