@@ -1,10 +1,15 @@
 """The reference data beside the checkout."""
 
+import os
+import shutil
+from contextlib import suppress
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from tests.archive.helpers import assert_holds, read
+from hybridcli.errors import HeadlossError
+from tests.archive.helpers import Result, Runs, assert_holds, read
 
 WITH_FLOW = {
     "clean_long_shuffled.csv",
@@ -59,3 +64,43 @@ def test_plants(name, shared, tmp_path):
     wide[:20_000].to_csv(tmp_path / "wide.csv")
     part = wide[:20_000].dropna(axis=1, how="all")
     assert_holds(read(tmp_path / "wide.csv"), part, part.columns)
+
+
+def test_real_logs_need_no_options(shared):
+    columns = {
+        "bioreactor": {name: ["flow", "on", "temperature"] for name in ("mbr_1", "mbr_2")},
+        "membrane-gaps": {"filter": ["flow", "temperature"]},
+        "membrane": {"filter": ["flow", "temperature"]},
+    }
+    for name, expected in columns.items():
+        result = read(shared / "real" / name)
+        assert {filter: list(rows)[3:] for filter, rows in result.items()} == expected
+    logged = pd.read_csv(shared / "real/bioreactor/log.csv.gz")
+    readings = read(shared / "real/bioreactor")["mbr_2"]
+    np.testing.assert_allclose(readings["flow"], logged["mbr_2_perm_flow"])
+    np.testing.assert_allclose(readings["temperature"], (logged["ras_temp"] - 32) / 1.8)
+
+
+@pytest.mark.parametrize("newest", [1, -1])
+@pytest.mark.parametrize(
+    "case",
+    ["alarm-log", "bw-trigger", "derived", "ends-at-midnight", "files-groups", "files-month-year",
+     "files-sp-constant", "files-tag", "hobo-two", "home-assistant", "hourly-and-raw",
+     "ignition-dup-rows", "in-out", "in-out-service-time", "plant-day-7am", "rename-in-long",
+     "rename-prefix", "setpoint-sp", "sp-in-long-param", "summary-sheet", "valve-sheet"],
+)  # fmt: skip
+def test_cases_give_the_plain_plant_night_by_night(shared, tmp_path, case, newest):
+    plain = pd.read_csv(shared / "cases/plain/export.csv", index_col=0, parse_dates=True)
+    paths = sorted((shared / "cases" / case).iterdir())[::newest]
+    runs, result = Runs(tmp_path / "store"), None
+    (tmp_path / "in").mkdir()
+    for night, path in enumerate(paths):
+        os.utime(shutil.copy(path, tmp_path / "in"), (0, 1.8e9 + 86400 * night))
+        with suppress(HeadlossError):  # There may be no headloss yet.
+            result = Result(runs.open(tmp_path / "in"))
+    assert len(result) == (2 if case in ("hobo-two", "home-assistant") else 3)
+    assert not any(note.warning for note in result.archive.notes)
+    for readings, column in zip(result.values(), plain, strict=False):
+        assert len(readings) >= 600
+        headloss = readings["headloss"] / (0.4335 if case == "hobo-two" else 1)
+        np.testing.assert_allclose(headloss, plain[column][readings["clock"]], atol=0.011)

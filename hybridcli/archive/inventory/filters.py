@@ -61,7 +61,7 @@ def shaped_as_headloss(entries: Sequence[Entry], anything_else: bool) -> list[En
     pressures = [e for e in entries if e.evidence == PRESSURE or e.quantity in ("inlet", "outlet")]
     unknown = [entry for entry in entries if not entry.quantity and entry.evidence != BARE]
     # A valve opens as its filter clogs, and is the likeliest sawtooth to be given in per cent.
-    unknown = [entry for entry in unknown if entry.stored[0].unit != "%"]
+    unknown = [entry for entry in unknown if entry.stored[0].unit != "%" or not anything_else]
     for tier in (pressures, unknown):
         best = min((entry.grade for entry in tier), default=0)
         families = _families([entry for entry in tier if entry.grade == best])

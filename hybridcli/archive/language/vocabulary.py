@@ -159,9 +159,10 @@ GENERIC = _words("""
     spring summer autumn fall winter
 """)
 """Words in the names of files and sheets that do not name a filter."""
-EVERYDAY = _words(
-    "temp run running on online q ft index record row current hours filtering state mode"
-)
+EVERYDAY = _words("""
+    temp run running on online q ft index record row current hours filtering state mode rain mass
+    age since vol kit wit sit
+""")
 """Names of quantities that mean something else in the name of a file."""
 KEY = _words("""
     anomaly anomalies anomalous key keys label labels truth runs cycles cycleid verdict verdicts
