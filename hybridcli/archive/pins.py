@@ -40,7 +40,7 @@ def common_pins(tables: Sequence[Pins], archive: Archive, settings: ReadSettings
     for option in ("headloss_column", "flow_column", "status_column"):
         names = list(dict.fromkeys(name for table in mapped for name in table.get(option, ())))
         if all(option in table for table in mapped):
-            pins[option] = names if option == "headloss_column" or names[1:] else names[0]
+            pins[option] = names if option == "headloss_column" else None if names[1:] else names[0]
     pins["dayfirst"] = archive.dayfirst
     pins["unit"] = archive.unit if archive.unit in HEADLOSS_UNITS else None
     pins |= settings.given()

@@ -52,3 +52,6 @@ QUANTITIES = {
     "outlet": Quantity("outlet pressure", "outlet_column", units=units.HEADLOSS_UNITS),
 }
 """A name with the words of two quantities is of the earlier one."""
+
+SIDES = ("inlet", "outlet")
+"""The first less the second is the headloss."""

@@ -68,7 +68,7 @@ class Behaviour:
         rows = np.flatnonzero(clock % DAY // HOUR == 12)
         rows = rows[np.argsort(-clock[rows])]  # So that the earliest of each day is the one kept.
         new = zip((clock[rows] // DAY).tolist(), values[rows].tolist(), strict=True)
-        days = sorted((dict(map(tuple, self.noons)) | dict(new)).items())
+        days = sorted((self._by_day() | dict(new)).items())
         self.noons = [list(day) for day in days[:_KEPT] + days[_KEPT:][-_KEPT:]]
 
     def judge(self, clock: Ints, values: Floats, toothed: bool) -> None:
@@ -92,11 +92,14 @@ class Behaviour:
 
     def continues(self, other: "Behaviour") -> bool:
         """Whether it may be more of the other's readings: equal ones, a few, or of other days."""
-        theirs = dict(map(tuple, other.noons))
+        theirs = other._by_day()
         apart = [abs(value - theirs[day]) for day, value in self.noons if day in theirs]
         inside = [other.first <= (day + 0.5) * DAY <= other.last for day, _ in self.noons]
         agrees = bool(apart) and np.median(apart) <= _EQUAL * other.high
         return bool(agrees or sum(inside) < len(inside) / 2 or self._is_excerpt_of(other))
+
+    def _by_day(self) -> dict[float, float]:
+        return {noon[0]: noon[1] for noon in self.noons}
 
     def _is_excerpt_of(self, other: "Behaviour") -> bool:
         """Whether it is too short to show the other's cycles, as a file of corrections is."""

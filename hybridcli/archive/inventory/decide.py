@@ -7,13 +7,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hybridcli.archive.inventory.behaviour import SAWTOOTH
+from hybridcli.archive.inventory.candidates import named_as_headloss, shaped_as_headloss
 from hybridcli.archive.inventory.companions import filters_by_pressure, pair
 from hybridcli.archive.inventory.entries import Entry, Filter, list_entries, obey
-from hybridcli.archive.inventory.filters import find_filters, named_as_headloss, shaped_as_headloss
+from hybridcli.archive.inventory.filters import find_filters
 from hybridcli.archive.inventory.remarks import inventory_notes
 from hybridcli.archive.inventory.tags import BARE, USER
 from hybridcli.archive.language.names import identity, listed
-from hybridcli.archive.quantities import QUANTITIES, Channel
+from hybridcli.archive.quantities import QUANTITIES, SIDES, Channel
 from hybridcli.archive.settings import ReadSettings
 from hybridcli.archive.tables.learned import Learned
 from hybridcli.errors import HeadlossError
@@ -71,7 +72,8 @@ def _filters(entries: Sequence[Entry], settings: ReadSettings) -> list[Filter]:
     candidates = [entry for entry in entries if not entry.left_out]
     named = named_as_headloss(candidates)
     filters = find_filters(named, settings.filters)
-    candidates = [entry for entry in candidates if not entry.left_out and entry not in set(named)]
+    taken = set(named)
+    candidates = [entry for entry in candidates if not entry.left_out and entry not in taken]
     filters += filters_by_pressure(candidates, filters, settings.filters)
     firm = (e.evidence != BARE or e.behaviour.shape == SAWTOOTH for f in filters for e in f.entries)
     if not any(firm) and not any("headloss_column" in table for table in settings.filters.values()):
@@ -114,7 +116,7 @@ def _check(entries: Sequence[Entry], filters: Sequence[Filter], settings: ReadSe
     sides = {(name, e.quantity) for e in entries for name in e.serves}
     for each in filters:
         if (each.name, "headloss") not in sides:
-            for side in ("inlet", "outlet"):
+            for side in SIDES:
                 if (each.name, side) not in sides:
                     raise HeadlossError(
                         f"{each.entries[0].behaviour.file}: cannot tell which tag is the {side} "
@@ -127,6 +129,6 @@ def _unit(entry: Entry, stored: Channel, name: str, settings: ReadSettings, us: 
         if stored.unit in QUANTITIES["temperature"].units:
             return stored.unit
         return "°F" if entry.behaviour.median > (_FREEZING if us else _TROPICAL) else "°C"
-    if entry.quantity in ("headloss", "inlet", "outlet"):
+    if entry.quantity in ("headloss", *SIDES):
         return str(settings.filters.get(name, {}).get("unit", stored.unit))
     return QUANTITIES[entry.quantity].served_in or stored.unit

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import takewhile
+from typing import Any
 
 from hybridcli.archive.inventory.behaviour import Behaviour
 from hybridcli.archive.inventory.choices import (
@@ -14,12 +15,15 @@ from hybridcli.archive.inventory.choices import (
     is_called,
     patterns_for,
 )
-from hybridcli.archive.inventory.tags import HINT, ROLES, USER, Tag
+from hybridcli.archive.inventory.tags import HINT, READING, ROLES, USER, Tag
 from hybridcli.archive.language.meaning import read_name
 from hybridcli.archive.language.names import filter_in, identity, listed, number_in, pairing
 from hybridcli.archive.quantities import QUANTITIES, Channel
 from hybridcli.archive.settings import ReadSettings, toml_key
 from hybridcli.errors import HeadlossError
+
+Tables = Mapping[str, Mapping[str, Any]]
+"""The config's table for each filter."""
 
 
 @dataclass(eq=False)
@@ -50,8 +54,7 @@ class Entry:
 
     @property
     def is_reading(self) -> bool:
-        """Whether it is a reading of its quantity, if perhaps not the best."""
-        return self.grade <= ROLES.index("stand-in")
+        return self.grade <= READING
 
     @property
     def tables(self) -> list[str]:
@@ -62,6 +65,16 @@ class Entry:
     def is_unnamed(self) -> bool:
         """Whether its own text names no filter."""
         return not read_name(self.tag.text).filter
+
+    @property
+    def owner(self) -> str:
+        """The filter in its name, less the part that only the user knows for a quantity."""
+        if self.evidence != USER or self.tag.quantity == self.quantity or self.tag.place:
+            return self.tag.filter
+        plain, wild = filter_in(self.tag.text), self.choices[0].wild_part(self.tag.text)
+        if plain and (not wild or pairing(wild) == pairing(plain)):
+            return plain
+        return f"Filter {wild}" if wild.isdecimal() else wild
 
     @cached_property
     def number(self) -> tuple[str, ...]:

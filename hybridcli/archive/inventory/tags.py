@@ -13,6 +13,8 @@ from hybridcli.archive.language.places import UNNAMED, Place
 from hybridcli.archive.quantities import Channel
 
 ROLES = list(words.ROLES)
+READING = ROLES.index("stand-in")
+"""Up to this grade a tag is a reading of its quantity, if perhaps not the best."""
 
 # The evidence for a tag's quantity.
 USER = "the settings"
@@ -47,8 +49,17 @@ class Tag(NamedTuple):
     def title(self) -> str:
         return f"{self.place}: {self.text}" if self.place else self.text
 
+    @property
+    def key(self) -> str:
+        """What it is stored as."""
+        return _as_text(self)
+
+    @property
+    def grade(self) -> int:
+        return ROLES.index(self.role)
+
     def channel(self, unit: str) -> Channel:
-        return Channel(self.filter, self.quantity, unit, _as_text(self))
+        return Channel(self.filter, self.quantity, unit, self.key)
 
     @classmethod
     def of(cls, channel: Channel) -> "Tag":
@@ -71,9 +82,9 @@ def describe(names: Sequence[Name], place: Place, chosen: Sequence[bool]) -> lis
     """A tag for each of a table's ``names``. ``chosen`` marks those the user calls headloss."""
     tags = _by_names(names, place)
     named = [at for at, tag in enumerate(tags) if tag.quantity == "headloss"]
-    best = min((ROLES.index(tags[at].role) for at in named), default=0)
+    best = min((tags[at].grade for at in named), default=0)
     series = [at for at, wanted in enumerate(chosen) if wanted] or [
-        at for at in named if ROLES.index(tags[at].role) == best
+        at for at in named if tags[at].grade == best
     ]
     several = len({tags[at].filter for at in series} - {""}) > 1 or (
         not series and sum(tag.evidence == BARE for tag in tags) > 1

@@ -56,7 +56,7 @@ class Extraction:
             uses = [("headloss", bool(stored)) for _, stored in uses]
         if not any(quantity for quantity, _ in uses):
             rows = len(self.body.times[0].columns[0].cells)
-            raise no_headloss(context, [tag.text for tag in shape.tags], rows)
+            raise no_headloss(context, [tag.title for tag in shape.tags], rows)
         self._numeric = [value.column for value in shape.columns]
         if shape.name != "long, by tag":
             used = list(zip(shape.columns, uses, strict=True))
@@ -125,7 +125,7 @@ class Extraction:
             self._routes[key, column] = None
             if found := self.shape.tag(key, column):
                 tag, unit = found
-                if track := self._tracker.track(tag, tag.channel(unit)):
+                if track := self._tracker.track(tag):
                     placed = self.body.place.unit
                     unit = unit or placed * (placed in QUANTITIES[track.read_as].units)
                     self._routes[key, column] = tag.channel(unit), track

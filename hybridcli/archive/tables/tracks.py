@@ -8,8 +8,8 @@ import numpy as np
 
 from hybridcli.archive.inventory.behaviour import Behaviour
 from hybridcli.archive.inventory.choices import IGNORED, choices_for
-from hybridcli.archive.inventory.tags import BARE, HINT, ROLES, Tag
-from hybridcli.archive.quantities import QUANTITIES, Channel
+from hybridcli.archive.inventory.tags import BARE, HINT, READING, ROLES, Tag
+from hybridcli.archive.quantities import QUANTITIES, SIDES
 from hybridcli.archive.tables.context import Context
 from hybridcli.arrays import Floats, Ints
 
@@ -47,47 +47,41 @@ class Tracker:
 
     def __init__(self, context: Context, tags: Sequence[Tag]) -> None:
         self._context, self._tracks = context, dict[str, Track]()
-        settings, sound = context.settings, ROLES.index("stand-in")
-        named = any(t.quantity == "headloss" and ROLES.index(t.role) <= sound for t in tags)
-        self._unknown = not (named or context.learned.named or settings.headloss_column)
-        self._named = named
+        self._named = any(tag.quantity == "headloss" and tag.grade <= READING for tag in tags)
+        self._unknown = not (
+            self._named or context.learned.named or context.settings.headloss_column
+        )
         self._table = hashlib.sha256(repr(sorted(tags)).encode()).hexdigest()[:8]
         self._room = min(_SAMPLE_VALUES // max(len(tags), 1), _SAMPLE_READINGS)
 
     def use_of(self, tag: Tag) -> tuple[str, bool]:
-        """The quantity to read a tag as, or "" for none; and whether to store its readings."""
-        for choice in choices_for(tag, self._context.settings):
+        """The quantity to read a ``tag`` as, or "" for none; and whether to store its readings."""
+        settings = self._context.settings
+        for choice in choices_for(tag, settings):
             return ("", False) if choice.quantity == IGNORED else (choice.quantity, True)
+        if tag.evidence == HINT and tag.quantity != "on":  # It may prove to be headloss.
+            return "headloss", tag.quantity in QUANTITIES
         if tag.quantity in QUANTITIES:
-            useful = tag.quantity == "headloss" or ROLES.index(tag.role) <= ROLES.index("summary")
-            return "headloss" if tag.evidence == HINT else tag.quantity * useful, useful
-        if not tag.quantity or tag.evidence == HINT:
-            by_value = any(choices_for(Tag(tag.column, "", ""), self._context.settings))
-            return "headloss", not tag.quantity and (
-                self._unknown or by_value or tag.evidence == BARE
-            )
-        return "", False
+            useful = tag.quantity == "headloss" or tag.grade <= ROLES.index("summary")
+            return tag.quantity * useful, useful
+        if tag.quantity:
+            return "", False
+        by_column = bool(choices_for(Tag(tag.column, "", ""), settings))
+        return "headloss", self._unknown or by_column or tag.evidence == BARE
 
-    def track(self, tag: Tag, channel: Channel) -> Track | None:
+    def track(self, tag: Tag) -> Track | None:
+        """None for a ``tag`` that is of no use."""
         quantity, stored = self.use_of(tag)
-        if quantity and channel.tag not in self._tracks:
+        if quantity and tag.key not in self._tracks:
             known = self._context.learned.tags
-            order = len(known) + len(self._tracks)
-            behaviour = Behaviour(
-                **known.get(
-                    channel.tag,
-                    {"order": order, "file": self._context.table.label, "stored": stored},
-                )
-            )
+            new = Behaviour(len(known) + len(self._tracks), self._context.table.label, stored)
+            behaviour = Behaviour(**known[tag.key]) if tag.key in known else new
             behaviour.stored |= stored
             behaviour.seen_in(self._table)
-            likely = tag.quantity in ("", "headloss") and ROLES.index(tag.role) < ROLES.index(
-                "summary"
-            )
-            quantity = tag.quantity if tag.evidence == HINT and tag.quantity == "on" else quantity
+            likely = tag.quantity in ("", "headloss") and tag.grade <= READING
             tallied = stored and quantity == "headloss" and likely
-            self._tracks[channel.tag] = Track(quantity, stored, tallied, behaviour, self._room)
-        return self._tracks.get(channel.tag)
+            self._tracks[tag.key] = Track(quantity, stored, tallied, behaviour, self._room)
+        return self._tracks.get(tag.key)
 
     def finish(self) -> None:
         """Adds what the table has shown to what the archive has learned."""
@@ -96,7 +90,5 @@ class Tracker:
         for key, track in self._tracks.items():
             if track.sample:
                 clock, values = map(np.concatenate, zip(*track.sample, strict=True))
-                track.behaviour.judge(
-                    clock, values, track.read_as in ("headloss", "inlet", "outlet")
-                )
+                track.behaviour.judge(clock, values, track.read_as in ("headloss", *SIDES))
             learned.tags[key] = vars(track.behaviour)
