@@ -12,13 +12,14 @@ LEAST_RATIO = 2.0
 """Under the 2.3 of feet to psi, and over what a new backwash set point does."""
 _ALIKE = 1.25
 """How closely the low, middle and high readings must agree on the ratio."""
-_LEVELS = (25, 50, 75, 95)
+_LEVELS = np.array([0.25, 0.5, 0.75, 0.95])
 _LAGS = (2, 16, 128)
 
 
 def trend(values: Floats) -> int:
     """How many more readings lie above than below an earlier one, summed over a few lags."""
-    return sum(int(np.sign(values[lag:] - values[:-lag]).sum()) for lag in _LAGS)
+    pairs = ((values[lag:], values[:-lag]) for lag in _LAGS)
+    return sum(int(np.count_nonzero(new > old) - np.count_nonzero(new < old)) for new, old in pairs)
 
 
 def is_reversed(count: float, total: float, magnitude: float, trend: float) -> bool:
@@ -60,17 +61,19 @@ def _chance(count: float) -> float:
 
 def _common_ratio(before: Floats, after: Floats) -> float:
     """The ratio of one side's levels to the other's, or 0 if it is small or they have none."""
-    levels = []
-    for side in (before, after):
-        running = side[side > 0.05 * np.percentile(side, 95)]
-        washes = (np.diff(falls(running), prepend=-99) > 10).sum()
-        if washes < 2 or trend(running) < _chance(len(running)):  # No whole cycle, or mere noise.
-            return 0
-        levels.append(np.percentile(running, _LEVELS))
-    ratios = levels[1] / levels[0]
-    ratio = float(np.median(ratios))
-    scaled = ratios.max() < _ALIKE * ratios.min() and max(ratio, 1 / ratio) > LEAST_RATIO
-    return round(ratio, 3) if scaled else 0
+    sides = [side[side > 0.05 * _levels(side)[-1]] for side in (before, after)]
+    if any(trend(running) <= _chance(len(running)) for running in sides):  # Noise, as when idle.
+        return 0
+    ratios = _levels(sides[1]) / _levels(sides[0])
+    ratio = float(ratios[1])
+    if ratios.max() > _ALIKE * ratios.min() or max(ratio, 1 / ratio) < LEAST_RATIO:
+        return 0
+    washes = ((np.diff(falls(running), prepend=-99) > 10).sum() for running in sides)
+    return round(ratio, 3) if min(washes) >= 2 else 0
+
+
+def _levels(values: Floats) -> Floats:
+    return np.sort(values)[(_LEVELS * len(values)).astype(int)]
 
 
 def _step(size: Floats, ratio: float) -> int:

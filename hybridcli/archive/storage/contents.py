@@ -118,9 +118,10 @@ class Holding:
         return starts[places], tables.tags[places]
 
     def load(self, unit: str, low: int = NONE, *, check: bool = False) -> tuple[Rows, list[Origin]]:
-        """The rows in ``unit``, from ``low`` on and from the last one before it."""
-        firsts = self.entries["first"]
-        anchor = max(int(firsts[firsts < low].max(initial=NONE)) - CONTEXT, NONE)
+        """The rows in ``unit`` from ``low`` on, with all that bears on them."""
+        if self.quantity not in ("headloss", "turbidity"):  # Its last value before may still hold.
+            low = int(self.entries["first"].max(initial=NONE, where=self.entries["first"] < low))
+        anchor = max(low - CONTEXT, NONE)
         wanted = np.isin(self._source, self._source[self.entries["last"] >= anchor])
         limits.enforce_readings(int(self.entries["count"][wanted].sum()), f"Filter {self.filter!r}")
         keys = np.unique(self._origin[wanted])
