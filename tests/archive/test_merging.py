@@ -167,3 +167,21 @@ def test_the_other_quantities(tmp_path):
     assert list(found) == ["filter", "time", "clock", "turbidity"]
     assert (found["time"].tolist(), found["turbidity"].tolist()) == (list(often), list(turbidity))
     assert read_turbidity(tmp_path / "a.csv").empty
+
+
+def test_stating_the_units_in_the_headers_mends_that(tmp_path):
+    runs, named = Runs(tmp_path / "store"), WEEKS.add_suffix(" headloss")
+    halves = {" (m)": named[:1000], " (cm)": named[1000:] * 100}
+    folder = in_order(tmp_path / "a", *(half.to_csv() for half in halves.values()))
+    assert "rescaled" in warnings_of(Result(runs.open(folder)))
+    in_order(folder, *(half.add_suffix(unit).to_csv() for unit, half in halves.items()))
+    result = Result(runs.open(folder))
+    assert_holds(result, WEEKS)
+    assert not warnings_of(result)
+
+
+def test_a_rolling_export_whose_tag_is_respelled_goes_on(tmp_path):
+    runs = Runs(tmp_path / "store")
+    runs.open(path := write(tmp_path / "a.csv", WEEKS[:1500].add_suffix("_LOH").to_csv()))
+    write(path, WEEKS[144:1644].add_suffix(" headloss").to_csv())
+    assert_holds(Result(runs.open(path)), WEEKS[:1644])

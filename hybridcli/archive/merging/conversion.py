@@ -6,7 +6,7 @@ import numpy as np
 
 from hybridcli.archive.inventory.behaviour import is_sawtooth
 from hybridcli.archive.language.units import convert
-from hybridcli.archive.merging.merge import Origin
+from hybridcli.archive.merging.merge import Origin, file_numbers
 from hybridcli.archive.merging.rows import Rows, join
 from hybridcli.archive.quantities import QUANTITIES
 from hybridcli.errors import HeadlossError
@@ -42,6 +42,10 @@ def in_one_unit(
 
 def _check_scale(stated: Rows, unstated: Rows, unit: str, origins: Sequence[Origin]) -> None:
     """Files with no unit are taken to share the others', unless their readings say otherwise."""
+    files = file_numbers(origins)
+    for file in np.intersect1d(files[stated.part], files[unstated.part]):  # It has been mended.
+        mended = np.isin(unstated.clock, stated.clock[files[stated.part] == file])
+        unstated = unstated.where(~mended | (files[unstated.part] != file))
     if not all(is_sawtooth(rows.values[rows.clock.argsort()]) for rows in (stated, unstated)):
         return  # An idle day is small in any unit.
     known, unknown = (np.nanpercentile(rows.values, 98) for rows in (stated, unstated))

@@ -65,6 +65,11 @@ def merge(
     return merged if held else merged.where(~np.isnan(merged.values))
 
 
+def file_numbers(origins: Sequence[Origin]) -> Ints:
+    """Equal for the tables, and the versions, of one file."""
+    return np.unique([origin.label for origin in origins], return_inverse=True)[1]
+
+
 def is_coarser(one: Ints, other: Ints) -> Mask:
     """Of spacings, where 0 is unknown and so neither coarser nor finer."""
     return (other > 0) & (_grade(one) >= _grade(other) + 2)
@@ -120,7 +125,7 @@ def _outdone(time: Ints, rows: Rows, origins: Sequence[Origin], held: bool) -> M
 
 def _doubles(rows: Rows, doubled: Ints, origins: Sequence[Origin]) -> dict[str, Ints]:
     """The rows that the next repeats or contradicts. A file may revise itself without remark."""
-    files = np.unique([origin.label for origin in origins], return_inverse=True)[1]
+    files = file_numbers(origins)
     earlier, later = rows.part[doubled], rows.part[doubled + 1]
     doubled = doubled[(earlier == later) | (files[earlier] != files[later])]
     doubled = doubled[~np.isnan(rows.values[doubled] + rows.values[doubled + 1])]

@@ -224,7 +224,7 @@ def _low(since: np.datetime64 | None) -> int:
 
 
 def _ticks(moment: np.datetime64) -> int:
-    return int(np.datetime64(moment, "us").astype(np.int64))
+    return int(moment.astype("M8[us]").astype(np.int64))
 
 
 def _table(
