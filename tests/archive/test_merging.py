@@ -124,10 +124,10 @@ def test_a_filter_that_a_file_stops_supplying_is_named(tmp_path):
 @pytest.mark.parametrize("overlap", [0, 500])
 def test_a_tag_that_takes_up_where_another_ended_names_both(tmp_path, overlap):
     named = WEEKS.add_suffix("_LOH")
-    later = named[1000 - overlap :].rename(columns={"F2_LOH": "North_LOH"})
+    later = named[1000 - overlap :].rename(columns={"F2_LOH": "F7_LOH"})
     text = warnings_of(read(in_order(tmp_path, named[:1000].to_csv(), later.to_csv())))["renamed"]
     assert "'F2_LOH' ends" in text
-    assert "'North_LOH' takes up" in text
+    assert "'F7_LOH' takes up" in text
 
 
 def test_a_new_filter_beside_the_others_is_no_warning(tmp_path):
@@ -176,7 +176,7 @@ def test_stating_the_units_in_the_headers_mends_that(tmp_path):
     assert "rescaled" in warnings_of(Result(runs.open(folder)))
     in_order(folder, *(half.add_suffix(unit).to_csv() for unit, half in halves.items()))
     result = Result(runs.open(folder))
-    assert_holds(result, WEEKS)
+    assert_holds(result, WEEKS * {"m": 1, "cm": 100}[result.archive.unit])
     assert not warnings_of(result)
 
 
