@@ -51,6 +51,7 @@ def _flags(detection: Json, told: set[str], table: Tables) -> Iterator[Alert]:
     events = table(detection["events"])
     events = events[events["kind"] != "sawtooth"].sort_values("size", key=abs, ascending=False)
     times = events.groupby("cycle_id")["time"].agg(list)
+    incidents = events.groupby("cycle_id")["incident"].first()
     for flag in detection["flags"]:
         if flag["cycle_id"] in told:
             moments = [time.isoformat() for time in times.get(flag["cycle_id"], [])]
@@ -63,6 +64,7 @@ def _flags(detection: Json, told: set[str], table: Tables) -> Iterator[Alert]:
                 until=ends[flag["cycle_id"]].isoformat(),
                 ongoing=flag["provisional"],
                 cycle_id=flag["cycle_id"],
+                incident=incidents.get(flag["cycle_id"], ""),
                 # Whatever a later release finds in a cycle that had ended, it was told of.
                 size=flag["score"] if flag["provisional"] else None,
                 moments=moments,

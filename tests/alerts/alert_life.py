@@ -18,39 +18,38 @@ RECURRING = "Warning: "
 class AlertLife(PlantLife):
     """Judges by what the server received, and never by the record."""
 
-    EVENTS = (*PlantLife.EVENTS, *["a_send_is_refused"] * 3, "a_script_tries_other_settings")
+    EVENTS = (*PlantLife.EVENTS, *["the_next_send_is_refused"] * 2, "a_script_tries_other_settings")
 
     def __init__(self, seed, hook):
         super().__init__(seed)
-        self.hook = hook
+        self.hook, hook.refusals = hook, seed % 2
         self.NIGHTLY = (*PlantLife.NIGHTLY, "--json", "--notify", hook.url)
         self.worst_event = {}
         """Of each flagged cycle, when the job first found it."""
 
     def nightly(self, *, fails=False):
-        self.hook.refusals = 0
-        return self._night(fails)
+        done = super().nightly(fails=None if self.hook.refusals and not fails else fails)
+        if done.stdout:  # The run came to its end, whatever became of the send.
+            found = json.loads(done.stdout)
+            assert done.exit_code == len(found["not_sent"])
+            self.saw(self.files)
+            for flag in found["flags"]:
+                self.worst_event.setdefault(flag["cycle_id"], pd.Timestamp(flag["time"]))
+        return done
 
-    def a_send_is_refused(self):
+    def the_next_send_is_refused(self):
+        self.hook.refusals += 1
         self.a_day_passes()
-        self.hook.refusals = 1
-        done = self._night(fails=None)
-        assert done.exit_code == (0 if self.hook.refusals else 1)
-        self.saw(self.files)
 
     def a_script_tries_other_settings(self):
         trial = self.chance.choice([("--threshold", "0.05"), ("--threshold", "5")])
         self.by_hand("exports", "--json", *trial)
         self.saw(self.files)
 
-    def _night(self, fails):
-        done = super().nightly(fails=fails)
-        for flag in json.loads(done.stdout or "{}").get("flags", ()):
-            self.worst_event.setdefault(flag["cycle_id"], pd.Timestamp(flag["time"]))
-        return done
-
     def check_end(self):
         super().check_end()
+        self.hook.refusals = 0
+        self.nightly()
         messages = len(self.hook.received)
         self.nightly()
         assert len(self.hook.received) == messages
