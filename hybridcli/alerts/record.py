@@ -1,4 +1,4 @@
-"""The lasting record of alerts. It is a stored format: see docs/cron.md.
+"""The lasting record of alerts. It is part of the results folder's stored format.
 
 An alert is about a filter and a moment, never about a cycle's id, which moves with the data and
 the settings. Times are ISO text on the plant's clock. A *channel* is a way of reaching people:
