@@ -287,7 +287,9 @@ def test_a_renamed_tag_is_joined(tmp_path, name, form):
         assert "are read as one filter" in result.notes
 
 
-@pytest.mark.parametrize(("new", "pinned"), [("FLT2_XYZ", ()), ("FLT2_DP", ("*_LOH",))])
+@pytest.mark.parametrize(
+    ("new", "pinned"), [("FLT2_XYZ", ()), ("North_LOH", ()), ("FLT2_DP", ("*_LOH",))]
+)
 def test_a_rename_that_cannot_be_followed_names_both_tags(tmp_path, new, pinned):
     whole = by_filter("headloss", "FLT{n}_LOH")
     save(whole[:200], tmp_path, "a")

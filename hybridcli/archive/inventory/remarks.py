@@ -78,9 +78,13 @@ def _unread(
     by_number, told = defaultdict(list), set()
     for entry in passed:
         by_number[entry.number].append(entry)
+    unnumbered = [entry for entry in by_number[()] if entry.quantity == "headloss"]
     for each in filters:
         old = max(each.entries, key=lambda entry: entry.behaviour.last)
         heirs = [entry for entry in by_number[old.number] if _takes_up(entry, old)]
+        heirs = heirs or [
+            e for e in unnumbered if _takes_up(e, old) and not e.behaviour.overlaps(old.behaviour)
+        ]
         if heirs and old.behaviour.readings:
             heirs.sort(key=lambda entry: entry.quantity != "headloss")
             told.update(heirs)
