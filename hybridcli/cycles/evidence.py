@@ -114,9 +114,9 @@ def possible_climb(segments: Segments, profile: Profile) -> Floats:
 def paused(segments: Segments, profile: Profile) -> Mask:
     """Which breaks, if they are no backwash, are a stop of the filter and not of its sensor."""
     climb, kind = possible_climb(segments, profile), kinds(segments, profile)
-    gained = segments.step > climb / 2
+    gained = segments.step > (climb + profile.rate * profile.window * profile.spacing) / 2
     long = segments.stop > LONG_STOP * profile.duration
-    idled = (kind == Kind.IDLE) & (long | segments.ramped | ~gained)
+    idled = (kind == Kind.IDLE) & (long | segments.ramped | ~gained | profile.pauses_often)
     stood = (kind == Kind.SILENT) & long & ~gained & (climb > 4 * tolerance(profile))
     return (segments.stop >= profile.shortest_stop) & (idled | stood | segments.flow_stops)
 

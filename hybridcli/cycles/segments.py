@@ -118,7 +118,7 @@ def _is_burst(signal: Signal, profile: Profile, begin: Ints, stop: Ints, steady:
         & (y[begin] > profile.terminal + 0.3 * profile.rise)
         & (not profile.plateau)
     )
-    burst = inside & (railed | (steady < _BURST * profile.duration))
+    burst = inside & (railed | (steady < min(_BURST * profile.duration, profile.wash or np.inf)))
     burst |= _is_fleeting(steady, profile)
     # Service may well be short beside a night's stop, or beside a bad reading.
     blip &= np.abs(y[begin[1:]] - y[stop[:-1]]) < 6 * profile.noise + 0.05 * profile.rise
