@@ -50,7 +50,7 @@ def _changes(measured: MeasuredJumps, operation: Operation, fleet: Fleet) -> Flo
     ahead = (run.loss[rows] / np.exp(loss.level[jump]) - 1) / np.expm1(loss.size[jump])
     ahead -= (measured.flow[rows] / np.exp(flow.level[jump]) - 1) / np.expm1(flow.size[jump])
     lag = np.bincount(jump, ahead * (run.seconds[rows + 1] - run.seconds[rows - 1]) / 2, len(clear))
-    rate = np.exp(flow.level) / (operation.reference_flow or 1.0)
+    rate = np.exp(flow.level) * measured.factor[jumps.before] / (operation.reference_flow or 1.0)
     return np.array([np.exp(loss.level), np.exp(loss.size), rate, np.exp(flow.size), lag])[:, clear]
 
 

@@ -44,6 +44,10 @@ class Filtering(NamedTuple):
         """The readings into which the headloss moved quickly."""
         return find_moves(self.loss, self.bounds, self.widths, LEAST_MOVE * operation.terminal)
 
+    def means(self, values: Floats | Ints) -> Floats:
+        """For each reading, the mean over its cycle."""
+        return (np.add.reduceat(values, self.bounds[:-1]) / np.diff(self.bounds))[self.cycle]
+
     def throughout(self, holds: Mask) -> Mask:
         """For each reading, whether something holds all through its cycle."""
         return np.logical_and.reduceat(holds, self.bounds[:-1])[self.cycle]

@@ -113,9 +113,8 @@ def _count_changes(
     shares = np.linspace(_UNSETTLED, 1 - _UNSETTLED, _PARTS)
     rows = run.bounds[:-1, None] + (lengths[:, None] * shares).astype(int)
     flows = np.log(measured.flow[rows])
-    # A share of the total counts only if the total drifts too: a filter may be missing.
-    sharing = np.where(measured.metered[rows], 1, fleet.in_service.holding(run.seconds[rows]))
-    ranked = np.sort([flows, flows + np.log(np.maximum(sharing, 1))])
+    # A total may follow the number in service, and a share of it may lack a filter.
+    ranked = np.sort([flows, flows + np.log(measured.factor[rows])])
     drifts = (ranked[..., -2] - ranked[..., 1]).min(axis=0) > 2 * LEAST_CHANGE
     half = _PARTS // 2
     decline = np.nan_to_num(flows[:, :half].mean(axis=1) - flows[:, half:].mean(axis=1))

@@ -23,6 +23,8 @@ class MeasuredJumps(NamedTuple):
     """Whether a reading's flow is from the filter's own meter."""
     flow: Floats
     """With less noise than the meter's. NaN where there is not even a share of the total."""
+    factor: Floats
+    """As :func:`working_flow` gives it."""
     by_law: Floats
     """The logarithm of the headloss at the reference flow, as far as ``flow`` tells."""
     jumps: Jumps
@@ -39,14 +41,20 @@ class MeasuredJumps(NamedTuple):
 
 def working_flow(
     readings: pd.DataFrame, run: Filtering, operation: Operation, fleet: Fleet
-) -> tuple[Floats, Mask]:
-    """The filter's own flow or else its share of the total, and where it is its own."""
+) -> tuple[Floats, Mask, Floats]:
+    """The filter's flow, where that is by its own meter, and a factor that completes it.
+
+    A total is shared among the cycle's usual number of filters, and the factor allows for the
+    number at each moment. It is kept apart because it jumps later or sooner than the flow does.
+    """
     flow = meter(readings, "flow", run, operation)
-    metered = np.isfinite(flow)
+    metered, factor = np.isfinite(flow), np.ones(len(flow))
     if operation.has_total and not metered.all():
-        total = meter(readings, "total_flow", run, operation)
-        flow = np.where(metered, flow, total / np.maximum(fleet.in_service.holding(run.seconds), 1))
-    return flow, metered
+        sharing = np.maximum(fleet.in_service.holding(run.seconds), 1)
+        usual = np.rint(run.means(sharing))
+        flow = np.where(metered, flow, meter(readings, "total_flow", run, operation) / usual)
+        factor = np.where(metered, 1.0, usual / sharing)
+    return flow, metered, factor
 
 
 def measure_filter(
@@ -54,7 +62,7 @@ def measure_filter(
 ) -> MeasuredJumps:
     """Find and measure the jumps in the ``cycles`` of filter ``name``."""
     run = filtering(name, readings, cycles, operation)
-    flow, metered = working_flow(readings, run, operation, fleet)
+    flow, metered, factor = working_flow(readings, run, operation, fleet)
     log_flow = np.log(flow)
     # A flow that is logged seldom is looked at no more finely than that.
     widths = np.ceil(run.widths * max(operation.hold / operation.tick, 1)).astype(np.int64)
@@ -78,4 +86,4 @@ def measure_filter(
     windows = np.column_stack([*(run.seconds[rows] for rows in jumps), paused])
     series = (np.log(run.loss), operation.growth), (log_flow, 0.0), (by_law, operation.growth)
     steps = (measure(run.seconds, y, run.cycle, windows, operation.tick, g) for y, g in series)
-    return MeasuredJumps(run, metered, flow, by_law, jumps, windows, *steps)
+    return MeasuredJumps(run, metered, flow, factor, by_law, jumps, windows, *steps)

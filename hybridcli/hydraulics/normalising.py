@@ -30,11 +30,12 @@ def normalise(
     columns: dict[str, np.ndarray] = {}
     if len(cycles) and operation.normalise:
         measured = measure_filter(name, readings, cycles, operation, fleet)
-        rows, flow = measured.run.rows, measured.flow
+        rows, flow = measured.run.rows, measured.flow * measured.factor
         columns = _judged(name, readings, measured, operation, fleet)
     elif len(cycles) and operation.has_total:
         run = filtering(name, readings, cycles, operation)
-        rows, (flow, _) = run.rows, working_flow(readings, run, operation, fleet)
+        flow, _, factor = working_flow(readings, run, operation, fleet)
+        rows, flow = run.rows, flow * factor
     else:
         return readings.assign(working_flow=readings["flow"]) if "flow" in readings else readings
     if operation.source in ("own", "total"):
@@ -91,7 +92,7 @@ def _spliced(measured: MeasuredJumps, explained: Explained) -> tuple[Floats, Flo
     and what is left of the readings on the way."""
     run, jumps, law, loss = measured.run, measured.jumps, measured.law_steps, measured.loss_steps
     cut = _held(law.size - explained.left, measured)
-    cut -= (np.add.reduceat(cut, run.bounds[:-1]) / np.diff(run.bounds))[run.cycle]
+    cut -= run.means(cut)
     rows, jump = jumps.interiors()
     elapsed = run.seconds[rows] - run.seconds[jumps.before[jump]]
     moved = np.log(run.loss[rows]) - loss.level[jump] - loss.slope[jump] * elapsed
