@@ -27,7 +27,7 @@ _LATELY = 0.4
 # recent cycles were all alike.
 _PRIOR = 0.5
 # Neighbouring cycles filtered the same water, so they differ less than the future will.
-_NEW_WATER = 1.12
+_NEW_WATER = 1.05
 # The share of the time to come by which a plant's stops and queues may differ from the usual.
 _UNPLANNED = 0.005
 # Two evenly spread and unrelated sequences in (0, 1), which pair up the futures without chance.

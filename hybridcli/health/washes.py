@@ -18,6 +18,7 @@ _DIRTIER = np.log(1.12)
 _SCATTERS = 3.7
 # The scatter is that of this many of the filter's latest cycles, so old answers stand.
 _RECALLED = 100
+_DEVIATION = 1.4826  # standard deviations in a median absolute one
 
 
 class Dirtiness(NamedTuple):
@@ -44,8 +45,12 @@ def dirtiness(cycles: pd.DataFrame) -> Dirtiness:
         excess[rows], lone[rows] = _above_neighbours(np.log(level[rows]))
     shared = _shared(excess, cycles)
     own = excess - shared
+    young = np.concatenate([np.empty(0), *(own[rows] for rows in series if len(rows) < _RECALLED)])
+    # A few cycles can lie close by chance, so theirs is at least the scatter of all such filters.
+    least = _DEVIATION * np.median(np.abs(young)) if len(young) else 0.0
     for rows in series:
-        clear = own[rows] > np.maximum(_DIRTIER, _SCATTERS * _scatter(own[rows]))
+        scatter = np.maximum(_scatter(own[rows]), least if len(rows) < _RECALLED else 0.0)
+        clear = own[rows] > np.maximum(_DIRTIER, _SCATTERS * scatter)
         # A bed that stays as dirty has changed for good, which is no one backwash's doing.
         poor[rows] = clear & (lone[rows] > np.maximum(excess[rows], _DIRTIER) / 2)
     return Dirtiness(np.expm1(own), poor, np.exp(shared))
@@ -83,4 +88,4 @@ def _scatter(excess: Floats) -> Floats:
     stops = np.minimum(np.arange(_RECALLED, len(excess) + _RECALLED, _RECALLED), len(excess))
     width = min(_RECALLED, len(excess))
     spans = sliding_window_view(np.abs(excess), width)[stops - width]
-    return np.repeat(1.4826 * medians(spans), _RECALLED)[: len(excess)]
+    return np.repeat(_DEVIATION * medians(spans), _RECALLED)[: len(excess)]
