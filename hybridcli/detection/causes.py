@@ -70,6 +70,8 @@ class Causes:
         return before or _known(flow[: change.at])[-1:], after
 
     def _flow_change(self, change: Change) -> float:
+        if self._flow_held:
+            return math.nan
         before, after = self._either_side(self._judged.lone_flow, change)
         if not before or not after or median(before) <= 0:
             return math.nan
@@ -91,6 +93,11 @@ class Causes:
         return longest if is_outage else math.nan
 
     @cached_property
+    def _flow_held(self) -> bool:
+        flow = self._judged.lone_flow
+        return flow is None or bool(flow.min() == flow.max())
+
+    @cached_property
     def _flow_noise(self) -> float:
         moves = np.abs(np.diff(_known(self._judged.lone_flow)))
         return 1.05 * float(np.median(moves))
@@ -105,4 +112,4 @@ class Causes:
 
 
 def _known(values: np.ndarray | None) -> list[float]:
-    return [] if values is None else [value for value in values.tolist() if math.isfinite(value)]
+    return [] if values is None else values[np.isfinite(values)].tolist()

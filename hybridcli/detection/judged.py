@@ -73,25 +73,27 @@ class Judged:
 
     def unexplained(self, outcome: Outcome) -> list[Change]:
         """The changes that owe nothing to a restart or a bridge, less the meters' play."""
-        points = outcome.points
-        settling = points.inside().start * points.width // 2
-        seams = [
-            (at, 1 if self.serving[self.rows[at - 1] : self.rows[at]].all() else settling)
-            for at in (np.flatnonzero(self.rows[1:] - self.rows[:-1] > 1) + 1).tolist()
-        ]
+        points, normalised = outcome.points, self.cycle.normalised
+        gaps = np.flatnonzero(self.rows[1:] - self.rows[:-1] > 1) + 1
+        seams = [(at, 1) for at in gaps.tolist()]
+        if self.cycle.pauses:
+            restarts = self.rows.searchsorted(self.cycle.pauses[1::2]).tolist()
+            seams += [(at, points.inside().start * points.width // 2) for at in restarts]
 
         def is_clear(first: int, last: int) -> bool:
             return not any(first - reach <= at <= last + reach for at, reach in seams)
 
         def stands(change: Change) -> bool:
-            if change.kind == "sawtooth":  # What is left of regular changes of flow is none.
-                play = METER_PLAY * abs(self.headloss[change.at])
-                return not self.cycle.normalised or abs(change.size) > play
-            comes_back = change.back is not None and is_clear(change.back, change.back)
-            return change.kind == "slope" or comes_back or is_clear(change.at, change.settled)
+            if change.kind == "slope":
+                return True
+            if normalised and abs(change.size) < METER_PLAY * abs(self.headloss.item(change.at)):
+                return False
+            if change.kind == "sawtooth" or is_clear(change.at, change.settled):
+                return True
+            return change.back is not None and is_clear(change.back, change.back)
 
         changes = list(filter(stands, outcome.changes))
-        if not self.cycle.normalised:
+        if not normalised:
             return changes
         # A sensor's offset does not follow the law, so a change of flow within it leaves a step.
         spans = [(c.at, c.back, abs(c.size)) for c in changes if c.kind in ("dip", "surge")]

@@ -21,6 +21,7 @@ _ENOUGH_METERED = 300  # to find the law in the rare changes of a steady flow
 ROUTINE = 0.25
 """What happens in more than this share of cycles is the way that the plant is run."""
 _FEWEST_CHANGES = 8  # Fewer may be one bad day in a short archive.
+_FEWEST_LEAPS = 3  # Chance does not time so many to another filter's backwash.
 _UNSETTLED = 0.05  # of a cycle, at either end
 _SKEW = 2  # ticks between the last reading of a cycle and the closing of its valve
 _PARTS = 8
@@ -86,7 +87,7 @@ def _takes_up_flow(measured: dict[str, MeasuredJumps], fleet: Fleet, tick: float
         latest = np.searchsorted(rises[:, 1], stops + _SKEW * tick) - 1
         leaps.append(np.append(rises[:, 2], -np.inf)[latest] >= stops - _SKEW * tick)
     leapt = np.concatenate(leaps)
-    return bool(leapt.sum() >= max(_FEWEST_CHANGES, len(leapt) / 2))
+    return bool(leapt.sum() >= max(_FEWEST_LEAPS, len(leapt) / 2))
 
 
 def _is_routine(counts: Floats) -> bool:

@@ -144,3 +144,16 @@ def test_the_shared_works(shared, works, most_missed):
     verdicts, _ = hybridcli.detect(hybridcli.read_archive(folder / "readings.parquet"), jobs=1)
     score = hybridcli.evaluate(verdicts, folder / "anomalies.csv")
     assert score["fn"] <= most_missed and score["fp"] <= 0.01 * score["tn"]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_damaged_readings_still_give_a_curve_for_every_reading_in_service(seed):
+    rng, made = np.random.default_rng(seed), plant(3, logs=LOGS[seed % 3], seed=seed)
+    for table in made.filters.values():
+        for column in table.columns[2:]:
+            for first in rng.integers(0, len(ROWS), 12):
+                bad = [0, -5, 1e6] + [np.nan] * (column != "headloss")
+                table.loc[first : first + rng.integers(40), column] = rng.choice(bad)
+    for cycle in records(made, learned(made, normalise=True)):
+        assert np.isfinite(cycle.normalised.judged).all()
+        assert (cycle.normalised.rate > 0).all()
