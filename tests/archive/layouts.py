@@ -144,6 +144,7 @@ LAYOUTS = {
     "database table": (
         render("tagid,tagpath,intvalue,floatvalue,dataintegrity,t_stamp", "1,filters/f1/headloss,,{a},192,{epoch}000",
                "2,filters/f2/headloss,,{b},192,{epoch}000"), ["f1", "f2"], "", False),
+    "wide brackets": (render("time,F1 LOH\uff08m\uff09,F2 LOH\uff08m\uff09", "{t},{a},{b}"), ["F1", "F2"], "m", False),
     "chinese": (render("时间,1#滤池水头损失,2#滤池水头损失", "{t},{a},{b}"), ["1#滤池", "2#滤池"], "", False),
     "time last": (render("F1,F2,time", "{a},{b},{t}"), ["F1", "F2"], "", False),
     "intervals": (render("Start,End,F1 LOH,F2 LOH", "{t},2026-01-01 00:05,{a},{b}"), ["F1", "F2"], "", False),

@@ -20,6 +20,7 @@ from hybridcli.archive.quantities import QUANTITIES
 from hybridcli.archive.values.dates import fold
 
 MEASUREMENT = "measurement"
+_WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _AFTER_COMMA = re.compile(r", ([^,(]+)(?= \()")  # As HOBO loggers write it.
 _SERVER = re.compile(r"^(?:\[\w+\](?=\w)|\\\\[^\\]+\\|ns=\d+;s=)")
 _DEGREES = re.compile(r"[\s_,(\[]+(?:deg\w*\W*)?([CF])[)\]]?$", re.IGNORECASE)
@@ -51,7 +52,7 @@ class Name(NamedTuple):
 @lru_cache(maxsize=1 << 14)
 def read_name(text: str) -> Name:
     """All that the name ``text`` says. What is left of it is taken to name the filter."""
-    bare, unit = _split_unit(text[:300])
+    bare, unit = _split_unit(text[:300].translate(_WIDE_BRACKETS))
     quantity, said = _quantity(bare, unit)
     if quantity or unit:
         server = [Token("", *found.span()) for found in _SERVER.finditer(bare)]
