@@ -30,7 +30,9 @@ bench: .venv/with-bench .venv/with-test
 	$(BIN)/python -m benchmarks.methods
 	$(BIN)/python -m benchmarks.lengths
 	$(BIN)/python -m benchmarks.command
+	$(BIN)/python -m benchmarks.command --nights
 	$(BIN)/python -m benchmarks.command --fleet
+	$(BIN)/python -m benchmarks.inventory
 	$(BIN)/python -m benchmarks.limits
 
 # Pins today's releases of every dependency, for all systems and Python versions.

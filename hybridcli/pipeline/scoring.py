@@ -18,7 +18,8 @@ def update_scores(job: Job, request: KeyRequest, basis: str) -> None:
     found = {str(method): detections[method] for method in METHODS if method in detections}
     verdicts = {method: results.store.table(one["verdicts"]) for method, one in found.items()}
     keys = [read_key(path, request.dayfirst) for path in request.paths]
-    scored = evaluate(keys, stored_cycles(results), verdicts, start=request.start, end=request.end)
+    cycles, tags = stored_cycles(results), results.state["separation"]["tags"]
+    scored = evaluate(keys, cycles, verdicts, start=request.start, end=request.end, tags=tags)
     sweeps = {m: sweep(scored.labels, verdicts[m], one["threshold"]) for m, one in found.items()}
     evaluation = scored.as_json()
     results.publish("evaluation.json", (json.dumps(evaluation, indent=2) + "\n").encode())

@@ -1,11 +1,13 @@
 """Archive -> ``cycles.csv``, splitting and measuring again only from where readings changed."""
 
 from dataclasses import asdict
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from hybridcli.archive.pins import filter_map
 from hybridcli.archive.store import Archive, kept_archive, open_archive
 from hybridcli.cycles.plant import Plant, classify
 from hybridcli.cycles.table import INTERNAL
@@ -197,6 +199,7 @@ def _record(
         plant=asdict(found.plant),
         operation=asdict(judged.operation),
         filters=filters,
+        tags={name: [*chain(*own.values())] for name, own in filter_map(archive).items() if name},
         retired=sorted(archive.retired),
         split=store.put_table(found.cycles),
         table=store.put_table(cycles),

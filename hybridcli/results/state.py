@@ -54,6 +54,8 @@ class Separation(TypedDict):
     plant: Json
     operation: Json
     filters: dict[str, FilterState]
+    tags: dict[str, list[str]]
+    """The archive's own names for each filter, which a key may use."""
     retired: list[str]
     split: str
     """The cycles as they were split, which ``table`` has with their figures."""

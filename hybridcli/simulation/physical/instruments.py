@@ -3,7 +3,7 @@
 import numpy as np
 
 from hybridcli.arrays import Floats
-from hybridcli.simulation.physical.operation import Plant
+from hybridcli.simulation.physical.operation import Simulation
 
 RATED_FLOW = 300
 """m3/h, through 32 m2 of bed."""
@@ -15,7 +15,7 @@ _RIPENING_MINUTES = 14
 _TURBID_CRACKS = 0.8
 
 
-def headloss(plant: Plant, rng: np.random.Generator) -> Floats:
+def headloss(plant: Simulation, rng: np.random.Generator) -> Floats:
     """Each transmitter has its own zero and its own noise."""
     filters = plant.flow.shape[1]
     noise = (
@@ -35,7 +35,7 @@ def flow(true_flow: Floats, minutes: float, rng: np.random.Generator) -> Floats:
     return np.where(shown > 0.02 * RATED_FLOW, shown, 0).round(1)
 
 
-def turbidity(plant: Plant, solids: Floats, rng: np.random.Generator) -> Floats:
+def turbidity(plant: Simulation, solids: Floats, rng: np.random.Generator) -> Floats:
     """NTU. It ripens after a backwash, reads high during one, and often follows a crack."""
     minutes, filters = plant.minutes, plant.flow.shape[1]
     level = np.sqrt(solids)[:, None] * rng.uniform(0.035, 0.06, filters)

@@ -33,7 +33,7 @@ class TrueCycle:
     size: float = np.nan
 
 
-class Plant:
+class Simulation:
     """The matrices hold what has happened, and ahead of the clock what is already decided."""
 
     def __init__(

@@ -9,7 +9,7 @@ import pandas as pd
 from hybridcli.arrays import Floats
 from hybridcli.simulation.physical import instruments, water
 from hybridcli.simulation.physical.controls import REGIMES
-from hybridcli.simulation.physical.operation import Plant, TrueCycle
+from hybridcli.simulation.physical.operation import Simulation, TrueCycle
 from hybridcli.simulation.settings import SimulateSettings
 
 _FAULT_RATE, _FEWEST_FAULTS, _HIGHEST_RATE = 0.04, 10, 0.15
@@ -30,7 +30,7 @@ def simulate(settings: SimulateSettings) -> tuple[pd.DataFrame, pd.DataFrame, pd
     if rate is None:
         cycles = settings.filters * settings.days * 24 / regime.cycle_hours
         rate = float(np.clip(_FEWEST_FAULTS / cycles, _FAULT_RATE, _HIGHEST_RATE))
-    plant = Plant(regime, hours, settings.filters, ailing, rate, events)
+    plant = Simulation(regime, hours, settings.filters, ailing, rate, events)
     plant.run(regime.demand(hours, demands), water.viscosity(celsius), solids)
 
     names = settings.names()
@@ -59,7 +59,9 @@ def simulate(settings: SimulateSettings) -> tuple[pd.DataFrame, pd.DataFrame, pd
     return readings, _truth(plant, turbidity, names, times), ailing[["filter", "ailment", "since"]]
 
 
-def _truth(plant: Plant, turbidity: Floats, names: list[str], times: np.ndarray) -> pd.DataFrame:
+def _truth(
+    plant: Simulation, turbidity: Floats, names: list[str], times: np.ndarray
+) -> pd.DataFrame:
     rows = [_measured(cycle, plant, turbidity) for cycle in plant.cycles]
     cycles = pd.DataFrame(filter(None, rows)).sort_values(["filter", "first"], ignore_index=True)
     anomalous = (cycles["kind"] != "") & (cycles["onset"] <= cycles["last"])
@@ -81,7 +83,7 @@ def _truth(plant: Plant, turbidity: Floats, names: list[str], times: np.ndarray)
     )
 
 
-def _measured(cycle: TrueCycle, plant: Plant, turbidity: Floats) -> dict[str, object] | None:
+def _measured(cycle: TrueCycle, plant: Simulation, turbidity: Floats) -> dict[str, object] | None:
     """A cycle from its first reading in service to its last, if it has one."""
     flow = plant.flow[cycle.first : cycle.last + 1, cycle.filter]
     ticks, step = cycle.first + np.flatnonzero(flow), plant.minutes / 60
