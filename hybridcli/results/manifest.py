@@ -45,7 +45,7 @@ def read_manifest(folder: Path) -> Manifest:
 
             stored["state"] = from_format_1(stored["state"], Store(folder / STORE))
         manifest = Manifest(stored["state"], stored["moves"])
-        if not blank_state().keys() - {"told"} <= manifest.state.keys():
+        if not blank_state().keys() <= manifest.state.keys():
             raise DamagedError(path)
     except (FileNotFoundError, NotADirectoryError):
         return Manifest()

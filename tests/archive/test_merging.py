@@ -78,7 +78,6 @@ def test_rows_of_a_wrong_clock_are_left_out_with_a_warning(tmp_path, start, rows
     result = read(write(tmp_path / "a.csv", wrong.to_csv()))
     assert_holds(result, WEEKS.drop(WEEKS.index[500 : 500 + rows]))
     assert str(start)[:10] in warnings_of(result)["stray-clock"]
-    assert result.archive.last_reading("F1") == WEEKS.index[-1]
 
 
 @pytest.mark.parametrize("starts", [("2019-01-01", "2024-01-01"), ("2090-01-01", "2090-03-01")])

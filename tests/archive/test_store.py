@@ -45,22 +45,22 @@ def test_only_new_and_changed_files_are_parsed(runs, folder):
     assert runs.open(folder, timezone="UTC").files_parsed == 3
 
 
-def test_a_fingerprint_follows_its_own_filter(runs, tmp_path):
+def test_a_mark_follows_its_own_filter(runs, tmp_path):
     for name in PLANT:
         write(tmp_path / "a" / f"{name}.csv", PLANT[name].rename("headloss").to_csv())
     before = runs.open(tmp_path / "a")
     write(tmp_path / "a" / "F2.csv", (PLANT["F2"] + 1).rename("headloss").to_csv())
     after = runs.open(tmp_path / "a")
-    assert after.fingerprint("F1") == before.fingerprint("F1")
-    assert after.fingerprint("F2") != before.fingerprint("F2")
+    assert after.mark("F1") == before.mark("F1")
+    assert after.mark("F2") != before.mark("F2")
 
 
 def test_rotated_files_keep_their_readings(runs, folder):
-    before = runs.open(folder).fingerprint("F1")
+    before = runs.open(folder).mark("F1")
     for path in sorted(folder.iterdir()):
         path.unlink()
         assert_holds(Result(runs.open(folder)), PLANT)
-    assert runs.open(folder / "*.csv").fingerprint("F1") == before
+    assert runs.open(folder / "*.csv").mark("F1") == before
     assert_holds(Result(runs.open(folder, timezone="UTC")), PLANT)
 
 
@@ -72,10 +72,12 @@ def test_rotated_files_keep_their_unit_when_the_settings_change(runs, tmp_path):
     assert_holds(Result(runs.open(path.parent, unit="cm")), PLANT * 100)
 
 
-def test_a_file_no_longer_named_is_dropped(runs, folder):
+def test_a_file_no_longer_named_is_left_out_and_kept(runs, folder):
     runs.open(folder)
     assert_holds(Result(runs.open(folder / "week[23].csv")), PLANT[300:])
     assert_holds(Result(runs.open(folder, ignore=("week2*",))), PLANT.drop(PLANT.index[300:600]))
+    (folder / "week2.csv").unlink()
+    assert_holds(Result(runs.open(folder)), PLANT)
 
 
 def test_another_plant_is_not_mixed_with_vanished_readings(runs, folder, tmp_path):
@@ -99,10 +101,10 @@ def test_another_plant_replaces_one_that_is_still_on_disk(runs, folder, tmp_path
 def test_a_moved_archive_keeps_its_history(runs, folder, tmp_path, move):
     runs.open(folder)
     (folder / "week1.csv").unlink()
-    before = runs.open(folder).fingerprint("F1")
+    before = runs.open(folder).mark("F1")
     move(folder, tmp_path / "elsewhere")
     archive = runs.open(tmp_path / "elsewhere")
-    assert (archive.files_parsed, archive.fingerprint("F1")) == (0, before)
+    assert (archive.files_parsed, archive.mark("F1")) == (0, before)
     assert_holds(Result(runs.open(tmp_path / "elsewhere")), PLANT)
 
 
@@ -381,3 +383,18 @@ def test_a_misreading_by_hand_does_not_outlast_its_file(runs, tmp_path):
     write(path, second)
     assert_holds(Result(runs.open(path, dayfirst=True)), wide)
     assert_holds(Result(runs.open(path, dayfirst=True, timezone="UTC")), wide)
+
+
+@pytest.mark.parametrize("zone", [None, "America/Denver"])
+def test_a_tail_keeps_the_true_time_of_the_whole(runs, tmp_path, monkeypatch, zone):
+    monkeypatch.setattr(packs, "GROUP_ROWS", 300)
+    true = plant(filters=1, rows=48 * 330, start="2025-02-01", every="30min")
+    wide = true.tz_localize("UTC").tz_convert("America/Denver").tz_localize(None)
+    for n, rows in enumerate((wide[:6000], wide[6000:13100], wide[13100:15000], wide[15000:])):
+        write(tmp_path / "a" / f"{n}.csv", rows.to_csv())
+        archive = runs.open(tmp_path / "a", timezone=zone)
+    whole = archive.readings("F1")
+    assert set(whole["time"].diff()[1:]) == {pd.Timedelta("30min")}
+    for row in (5000, 13168, 13170, 15500):
+        tail = archive.readings("F1", whole["time"][row].to_datetime64())
+        assert tail.equals(whole[row:].reset_index(drop=True))

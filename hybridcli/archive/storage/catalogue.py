@@ -88,14 +88,6 @@ class Catalogue:
         found = [self._holding(name, "headloss"), *(sides if all(sides) else ())]
         return next((holding for holding in found if holding and holding.filter), None)
 
-    def last_reading(self, name: str) -> np.datetime64:
-        """On the plant's clock."""
-        return np.datetime64(self.findings[name].last, "us")
-
-    def fingerprint(self, name: str) -> str:
-        """Changes whenever any of the filter's quantities may have."""
-        return self._marker(name).digest()
-
     def mark(self, name: str) -> Mark:
         """Plain JSON, to give to :meth:`changed_since` on a later run."""
         return self._marker(name).mark(self.findings[name].last)

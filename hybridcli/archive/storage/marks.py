@@ -28,16 +28,16 @@ class Marker:
 
     def mark(self, last: int) -> Mark:
         times = [FOREVER, *(max(last + 1 - days * DAY, NONE) for days in _DAYS_BACK)]
-        return [[time, self.digest(time)] for time in times]
+        return [[time, self._digest(time)] for time in times]
 
     def changed_since(self, mark: Mark) -> int | None:
         """A time before which the readings are as they were: NONE at worst, None if all are."""
         for time, digest in mark:
-            if self.digest(time) == digest:
+            if self._digest(time) == digest:
                 return None if time == FOREVER else max(time - CONTEXT, NONE)
         return NONE
 
-    def digest(self, before: int = FOREVER) -> str:
+    def _digest(self, before: int) -> str:
         hashed = hashlib.blake2b(self._treatment, digest_size=8)
         for starts, tags in self._histories:
             if len(earlier := tags[starts < before]):
