@@ -50,7 +50,8 @@ CONFIG = Option(
 def read_config(path: Path) -> Config:
     """Relative paths in the file start from its own folder, wherever cron starts us."""
     archive: tuple[str, ...] = ()
-    values, filters = {}, {}
+    values = {}
+    filters: dict[str, dict[str, Any]] = {}
     for written, value in _parse(path).items():
         key = written.strip().lower().replace("-", "_")
         if isinstance(value, dict) and key in ("filter", "filters"):

@@ -154,7 +154,7 @@ class Extraction:
             wanted = timed[rows] & ~superseded(times, values) if not key else timed[rows]
             if (
                 2 * np.count_nonzero(np.isnan(values)) > len(values)
-                and written()[rows].mean() <= 0.5
+                and 0 < written()[rows].mean() <= 0.5
             ):
                 wanted = wanted & written()[rows]  # In a sparse column a blank means "no change".
             values, good = self._sift(track, values, wanted, bad[rows])
@@ -189,7 +189,7 @@ class Extraction:
 
 def _worth_keeping(track: Track, good: Mask, written: Mask) -> Mask:
     """A bad cell withdraws an earlier file's reading, as does a blank among good ones."""
-    if QUANTITIES[track.read_as].held:
+    if QUANTITIES[track.read_as].held and written.any():
         return np.ones(len(good), bool)
     between = np.logical_or.accumulate(good) & np.logical_or.accumulate(good[::-1])[::-1]
     return written | between
