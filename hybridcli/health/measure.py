@@ -112,7 +112,8 @@ def _clean_bed(name: str, readings: pd.DataFrame, line: Timeline, operation: Ope
     bed = blocks.normalised(name, headloss, flow, celsius[:, None], operation)
     half = len(_EARLY) // 2
     slope = medians(bed[:, -half:] - bed[:, :half]) / (_EARLY[-half] - _EARLY[0])
-    level = medians(bed - np.outer(slope, _EARLY))
+    # A bed only clogs. A fall is a fault, and a line through it would start far too high.
+    level = medians(bed[:, :half] - np.outer(np.maximum(slope, 0), _EARLY[:half]))
     return {"clean_bed_normalised": level, **blocks.corrections(medians(flow), celsius, operation)}
 
 

@@ -35,6 +35,12 @@ def test_a_spike_and_a_slow_opening_do_not_move_the_clean_bed():
     assert figures((readings, cycles))["clean_bed_normalised"][0] == pytest.approx(0.5, rel=0.01)
 
 
+def test_nor_does_a_crack_early_in_the_cycle():
+    readings, cycles = made_filter([1, 1], minutes=5, rise=0.3)
+    readings.loc[24:, "headloss"] *= 0.7
+    assert figures((readings, cycles))["clean_bed_normalised"][0] == pytest.approx(0.5, rel=0.03)
+
+
 @pytest.mark.parametrize(
     ("flow_unit", "area", "volume", "ufrv"),
     [
