@@ -5,6 +5,7 @@
 A folder holds a wide readings.parquet, truth.csv and ailing.csv, as `headloss simulate --control
 ... --format parquet` writes them. With none, ten plants are simulated. The next backwash is
 forecast from the archive cut at random moments, against "as long as the last ten cycles".
+The true clean bed is at 20 C, so without a temperature its error is mostly the season.
 """
 
 import argparse
@@ -75,7 +76,10 @@ def row(name: str, scores: list[Score]) -> list[str]:
     errors = [(cycles[figure] / cycles[f"{figure}_true"] - 1).abs().median() for figure in FIGURES]
     poor, called = cycles["poor_wash_true"] == 1, cycles["poor_wash"].fillna(False).astype(bool)
     ailing, named = filters["true_trend"].notna(), filters["clean_bed_trend"].isin(TRENDS.values())
-    made = due.dropna()
+    made, forecast = due.dropna(), "-"
+    if len(made):
+        ratio = made["error"].sum() / max(made["simple_error"].sum(), 1e-9)
+        forecast = f"{ratio:.2f}; {made['held'].mean():.0%}; {len(made)} of {len(due)}"
     return [
         name,
         " / ".join("-" if pd.isna(error) else f"{error:.1%}" for error in errors),
@@ -83,8 +87,7 @@ def row(name: str, scores: list[Score]) -> list[str]:
         f"{(poor & called).sum()} of {poor.sum()}; {(~poor & called).mean():.2%}",
         f"{(filters['clean_bed_trend'] == filters['true_trend']).sum()} of {ailing.sum()}; "
         f"{(named & ~ailing).sum()} of {(~ailing).sum()}",
-        f"{made['error'].sum() / max(made['simple_error'].sum(), 1e-9):.2f}; "
-        f"{made['held'].mean():.0%}; {len(made)} of {len(due)}",
+        forecast,
     ]
 
 
