@@ -140,8 +140,14 @@ def _condition_lines(findings: Sequence[Summary]) -> list[str]:
     """What ails a filter now, or did in the latest week."""
     current = [finding for finding in reversed(findings) if finding["current"]]
     current.sort(key=lambda finding: urgency(finding["kind"]))
-    rows = [f"{finding['filter']}  {finding['text']}" for finding in current]
+    rows = list(map(_finding_line, current))
     return ["Condition:", *_listed(rows, MOST_ROWS, " in the report")] if rows else []
+
+
+def _finding_line(finding: Summary) -> str:
+    dated = finding["kind"] in ("rising", "falling")  # Its text says since when.
+    time = "" if dated else f"{finding['time'][:16].replace('T', ' ')}  "
+    return f"{finding['filter']}  {time}{finding['text']}"
 
 
 def _where_line(summary: Summary) -> str:
