@@ -45,17 +45,18 @@ KINDS_OF: dict[Sign | None, list[Kind]] = {
     None: list(Kind),
     "idle": [Kind.IDLE, Kind.IDLE_WITH_FLOW],
     "held": [Kind.SILENT],
-    "gap": [Kind.SILENT, Kind.IDLE, Kind.IDLE_WITH_FLOW],
+    "gap": [Kind.SILENT],
     "drop": [Kind.EDGE],
 }
-"""The kinds of break that a backwash with each sign makes. A gap may have a low reading by it."""
+"""The kinds of break that a backwash with each sign makes."""
 
 
 def kinds(segments: Segments, profile: Profile) -> Ints:
-    """The kind of each break."""
+    """The kind of each break. A gap with a low reading beside it is still a gap."""
     silent = (segments.silent >= profile.shortest_gap) | segments.flow_stops
     idle = np.where(segments.least_flow >= NO_FLOW, Kind.IDLE_WITH_FLOW, Kind.IDLE)
-    return np.where(segments.idle > 0, idle, np.where(silent, Kind.SILENT, Kind.EDGE))
+    idled = (segments.idle > 0) & ~(silent & (segments.silent > 3 * segments.idle))
+    return np.where(idled, idle, np.where(silent, Kind.SILENT, Kind.EDGE))
 
 
 def forms(segments: Segments, profile: Profile) -> Ints:
@@ -85,6 +86,9 @@ def learn_odds(form: Ints, washed: Mask) -> list[float]:
     for_wash += _RARE * (2 * washes.sum(axis=1, keepdims=True) + cycles / 10)
     for_wash[Kind.IDLE] += 0.1 + 3 * _RARE * others[Kind.IDLE]  # Any pause may hide one.
     against = others @ alike + cycles * np.where(length == 0, _DISTURBED, _RARE / 2)
+    # A gap much shorter than a backwash is likely the logger's.
+    gaps = washes[Kind.SILENT].cumsum()
+    against[Kind.SILENT] += _DISTURBED * gaps[-1] * (gaps < gaps[-1] / 10)
     return np.log(for_wash / against).ravel().round(3).tolist()
 
 
@@ -126,10 +130,7 @@ def dips(segments: Segments, profile: Profile) -> Mask:
     fall, size = -segments.step, len(segments)
     later = np.minimum(np.arange(size)[:, None] + np.arange(1, _DIP_BREAKS + 1), size - 1)
     soon = segments.end[later] - (segments.end + segments.silent)[:, None]
-    rates = (segments.tail - segments.head) / (segments.end - segments.start + profile.spacing)
-    steep = np.append(rates[1:], 0) * (segments.wait + profile.window * profile.spacing)
-    climb = np.maximum(possible_climb(segments, profile), steep * (segments.stop == 0))
-    jumps = segments.step - climb * (segments.idle == 0)
+    jumps = segments.step - possible_climb(segments, profile) * (segments.idle == 0)
     regained = np.cumsum(jumps[later] * (later < size - 1), axis=1) > 0.6 * fall[:, None]
     back = (segments.tail + segments.step)[later] > (segments.tail - 0.25 * fall)[:, None]
     undoes = (soon < LONGEST_DIP * profile.duration) & regained & back
@@ -150,7 +151,9 @@ def _form_weights(segments: Segments, profile: Profile) -> Floats:
     shut = segments.flow_stops | ((kind == Kind.IDLE) & (segments.ramped | long))
     # Where a backwash plainly shows, it is no wonder if the flow rises soon after.
     plain = shut | ((kind != Kind.EDGE) & (odds > 1) & (segments.stop >= profile.shortest_stop))
-    undone = (dips(segments, profile) & ~plain) * np.where(kind == Kind.EDGE, 2, 1)
+    plain |= (profile.sign == "gap") & (segments.silent > profile.wash)
+    recovers = (kind == Kind.EDGE) & (segments.step > 0) & profile.plateau
+    undone = ((dips(segments, profile) | recovers) & ~plain) * np.where(kind == Kind.EDGE, 2, 1)
     seldom_shuts = not (profile.pauses_often or profile.plateau)
     return odds + _SHUT * shut * seldom_shuts + math.log(_RARE) * undone
 

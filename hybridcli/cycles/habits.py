@@ -55,7 +55,7 @@ def with_cycles(segments: Segments, profile: Profile, washed: Mask) -> Profile:
         length=max(4, int(quantile(lengths, usual))),
         wash=quantile(segments.stop[washed], 1 - _MOST) if washes else 0.0,
         pause_spread=scatter(segments.step[paused]) if paused.sum() >= GROWN else 0.0,
-        pause_rate=int(paused.sum()) / (washes + 1),
+        pause_rate=max(int(paused.sum()) - 1, 0) / (washes + 1),  # One is no habit.
         longest_stop=quantile(np.append(segments.stop[ordinary], 0), 0.95),
         odds=evidence.learn_odds(evidence.forms(segments, profile)[:-1], washed[:-1]),
     )

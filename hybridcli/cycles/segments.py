@@ -84,8 +84,7 @@ def find_segments(signal: Signal, profile: Profile) -> Segments | None:
     first[before + 1] += _ramp_length(signal, profile, cuts + 1, last[before + 1], ways)
     last[before] -= _ramp_length(signal, profile, cuts, first[before], ways)
     begin, stop = _cut(begin, stop, cuts)
-    kept = ~_is_valve(signal, profile, begin, stop, t[last] - t[first])
-    return _measure(signal, profile, idling, begin[kept], stop[kept], first[kept], last[kept])
+    return _measure(signal, profile, idling, begin, stop, first, last)
 
 
 def _cut(first: Ints, last: Ints, cuts: Ints) -> tuple[Ints, Ints]:
@@ -113,27 +112,15 @@ def _is_burst(signal: Signal, profile: Profile, begin: Ints, stop: Ints, steady:
     long = waits > LONG_STOP * profile.duration
     washing = ~blip & ~long & ((begin[1:] - stop[:-1] > 1) | (profile.sign == "gap"))
     inside = np.append(washing, False) & np.append(False, washing)
-    railed = (
-        (y[begin] == y[stop])
-        & (y[begin] > profile.terminal + 0.3 * profile.rise)
-        & (not profile.plateau)
-    )
+    # A rail is one value, well above where the headloss had got to.
+    reached = np.roll(y[np.maximum(stop - FEWEST_READINGS, begin)], 1)
+    railed = (y[begin] == y[stop]) & (y[begin] > 1.2 * np.abs(reached)) & (not profile.plateau)
     burst = inside & (railed | (steady < min(_BURST * profile.duration, profile.wash or np.inf)))
     burst |= _is_fleeting(steady, profile)
     # Service may well be short beside a night's stop, or beside a bad reading.
     blip &= np.abs(y[begin[1:]] - y[stop[:-1]]) < 6 * profile.noise + 0.05 * profile.rise
     excused = blip | (long & profile.pauses_often)
     return burst & ~(np.append(excused, False) | np.append(False, excused))
-
-
-def _is_valve(signal: Signal, profile: Profile, begin: Ints, stop: Ints, steady: Floats) -> Mask:
-    """Which segments are a low reading or two between a stop and an edge: part of the stop."""
-    t, y = signal.t, signal.y
-    apart = t[begin[1:]] - t[stop[:-1]] >= profile.longest_wait + profile.shortest_stop
-    step = (y[begin[1:]] - y[stop[:-1]]) * (begin[1:] - stop[:-1] == 1) * ~apart
-    closing = np.append(False, step < 0) & np.append(apart, False)
-    opening = np.append(step > 0, False) & np.append(False, apart)
-    return (closing | opening) & _is_fleeting(steady, profile)
 
 
 def _ramp_length(
@@ -170,12 +157,13 @@ def _edges(y: Floats, profile: Profile, first: Ints, last: Ints) -> tuple[Ints, 
     # Joined end to end without their jumps, the spells show only the edges inside them.
     head, tail = end_levels(y, first, last, profile.window)
     steps[seams] -= head[1:] - tail[:-1]
-    drift, lag = profile.rise / profile.length * profile.window, 2 * profile.window
+    drift = profile.rise / profile.length * profile.window
     score = rising_edge(np.append(0.0, np.cumsum(steps)), profile.window) - drift
-    # A steady beat can tell a faint edge from noise, and a steep climb is no rising edge.
+    # A steady beat can tell a faint edge from noise.
     clear = 2.5 if profile.glimpsed and profile.duration_spread < 0.1 else 3.5
     least = max(0.06 * (profile.rise - profile.rise_spread), clear * profile.jitter, 1.5 * drift)
-    climbing = np.maximum(np.append(np.zeros(lag), score)[: len(score)], 0)
+    # A steep climb is no rising edge.
+    climbing = np.maximum(np.append(np.zeros(2 * profile.window), score)[: len(score)], 0)
     cuts = []
     for way, strength in ((-1, -score), (1, score - climbing)):
         inside = np.flatnonzero(strength > least)
@@ -188,10 +176,8 @@ def _edges(y: Floats, profile: Profile, first: Ints, last: Ints) -> tuple[Ints, 
 
 def _measure(
     signal: Signal, profile: Profile, idling: Mask, begin: Ints, stop: Ints, first: Ints, last: Ints
-) -> Segments | None:
+) -> Segments:
     """``begin`` to ``stop`` is each segment with its ramps, and ``first`` to ``last`` without."""
-    if not len(first):
-        return None
     t, flow = signal.t, signal.any_flow
     resume = np.append(begin[1:], len(t))
     # A reading holds until the next, but a logger that was writing down the idling may be down.

@@ -116,10 +116,12 @@ def likely_backwashes(segments: Segments, profile: Profile, sign: Sign | None) -
     washed, best = np.zeros(len(fall), bool), 0.0
     for one in np.unique(form[(kind != Kind.EDGE) & np.isin(kind, evidence.KINDS_OF[sign])]):
         alike = (np.abs(form - one) <= 3) & (kind == kind[form == one][0])
-        count = alike.sum()
+        count, usual = alike.sum(), max(quantile(fall[alike], 0.5), 0)
         moves = quantile(np.abs(fall[alike]), 0.5) + unseen - profile.jitter * (1 - 3 / count**0.5)
-        merit = count * (max(quantile(fall[alike], 0.5), 0) + profile.jitter)
-        if merit > best and (count * moves >= built / 4 or _is_timer(segments, profile, alike)):
+        undoes = usual > max(_net_climb(segments, alike) / 2, 2 * profile.jitter)
+        washes = undoes or count * moves >= built / 4 or _is_timer(segments, profile, alike)
+        # Many small falls outweigh one change of level.
+        if washes and (merit := count**1.5 * (usual + profile.jitter)) > best:
             washed, best = alike, merit
     lasting = ~evidence.dips(segments, profile)[:-1] & (fall > 4 * profile.jitter)
     if washed.any():
@@ -131,9 +133,13 @@ def likely_backwashes(segments: Segments, profile: Profile, sign: Sign | None) -
             washed |= lasting & clean & (fall > 0.7 * usual)
     elif lasting.any():
         washed = lasting & (fall > 0.6 * weighted_quantile(fall[lasting], fall[lasting], 0.5))
-    elif sign:
-        washed = (kind != Kind.EDGE) & np.isin(kind, evidence.KINDS_OF[sign])
     return np.append(washed, False)
+
+
+def _net_climb(segments: Segments, stops: Mask) -> float:
+    """How far the headloss usually climbs from one of these stops to the next."""
+    breaks = np.flatnonzero(stops)
+    return quantile(segments.tail[breaks] - segments.head[np.append(0, breaks[:-1] + 1)], 0.5)
 
 
 def _is_timer(segments: Segments, profile: Profile, stops: Mask) -> bool:
@@ -143,6 +149,6 @@ def _is_timer(segments: Segments, profile: Profile, stops: Mask) -> bool:
         return False
     beats = np.diff(segments.end[breaks])
     beat = quantile(beats, 0.5)
-    climb = quantile(segments.tail[breaks[1:]] - segments.head[breaks[:-1] + 1], 0.5)
+    climb = _net_climb(segments, stops)
     longest = _QUICK_BEAT if segments.step[breaks].min() < -level / 2 else _LONGEST_BEAT
     return scatter(beats - beat) < 0.1 * beat and beat < longest and climb < PLATEAU * level

@@ -51,3 +51,13 @@ def test_backwashes_that_fall_between_readings_are_told_of():
     level = noisy(*[np.full(660, 3.7), np.zeros(24)] * 60)
     assert topics(separate(evenly(level[::50], 250))[1]) == ["coarse"]
     assert topics(separate(evenly(level[::10], 50))[1]) == []
+
+
+@pytest.mark.parametrize("cycles", [3, 5, 20])
+def test_gaps_with_and_without_a_low_reading_across_a_change_of_level(cycles):
+    run = ramp(660, 0, 0.12)
+    washes = [GAP, [0.3, *GAP], [*GAP, 0.1, 0.2]]
+    levels = [5.0] * (cycles // 5) + [3.5] * (cycles - cycles // 5)
+    parts = [part for i, level in enumerate(levels) for part in (level + run, washes[i % 3])]
+    found, _ = separate(evenly(noisy(*parts[:-1], sd=0.01).round(2), 5))
+    assert found["readings"].to_numpy() == pytest.approx([660] * cycles, abs=1)
