@@ -12,7 +12,8 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --e
 .PHONY: demo test test-windows lint bench lock
 
 demo: .venv/with-nothing
-	$(BIN)/headloss run --config configs/sample.toml
+	$(BIN)/headloss run --config configs/demo.toml
+	$(BIN)/headloss status
 
 test: .venv/with-test
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile

@@ -1,4 +1,4 @@
-"""Renews the manual's pictures from a simulated plant:  python -m tests.report.pictures"""
+"""Renews the manual's pictures from the worked example:  python -m tests.report.pictures"""
 
 import shutil
 from contextlib import chdir
@@ -11,8 +11,8 @@ from playwright.sync_api import sync_playwright
 from tests.command import OUT, headloss
 from tests.report.conftest import FLAGS
 
-DOCS = Path(__file__).resolve().parents[2] / "docs"
-PLANT = ("--control", "pumps", "--filters", 4, "--days", 90, "--seed", 7)
+ROOT = Path(__file__).resolve().parents[2]
+DOCS = ROOT / "docs"
 WIDTH = 1120
 
 
@@ -27,13 +27,12 @@ def photograph(page, selector, name):
 
 def main():
     with TemporaryDirectory() as folder, chdir(folder), sync_playwright() as playwright:
-        headloss("simulate", *PLANT)
-        headloss("run", "simulated-plant/readings.csv")
+        headloss("run", ROOT / "sample_data/pumps/readings.csv", "--filter-area", 32)
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
         page = browser.new_page(viewport={"width": WIDTH, "height": 800}, device_scale_factor=1.5)
         page.goto((OUT / "auto" / "report.html").resolve().as_uri())
         photograph(page, "#summary", "report.png")
-        page.locator(".overview tr:has(.ailing) a").first.click()
+        page.locator(".overview tr:has(.ailing) a", has_text="F04").first.click()
         page.evaluate("scrollTo(0, 0)")
         photograph(page, ".filter:visible", "filter.png")
         photograph(page, page.locator(".agenda a").first.get_attribute("href"), "cycle.png")
