@@ -21,24 +21,23 @@ MARK = "<!-- The rest is written from the commands' own help: python -m tests.te
 
 def reference():
     """Each command, and each option once with the commands that take it."""
-    lines, options = ["", "## Commands", "", "Each one's `--help` has examples.", ""], {}
+    lines, options = ["", "## Commands"], {}
     for name, command in cli.commands.items():
         context = click.Context(command, info_name=name)
-        arguments = command.collect_usage_pieces(context)[1:]
-        summary = " ".join(command.help.partition("\n\n")[0].split())
-        lines.append(f"- `{' '.join([name, *arguments])}`: {summary}")
+        usage = " ".join([name, *command.collect_usage_pieces(context)[1:]])
+        text, _, examples = command.help.partition("\b")
+        lines += ["", f"`{usage}`: {' '.join(text.split())}", ""]
+        lines.append("    " + examples.strip().splitlines()[-1].strip())
         for param in command.params:
             if isinstance(param, click.Option):
                 options.setdefault(param.get_help_record(context), []).append(name)
     groups = {}
     for (usage, meaning), names in options.items():
-        flags = "/".join(re.findall(r"--[\w-]+", usage))
-        choices = "".join(re.findall(r" \[.*\]", usage))
-        meaning = " ".join(meaning.split())
-        groups.setdefault(", ".join(names), []).append(f"- `{flags}{choices}`: {meaning}")
+        flags = re.sub(r" (TEXT|FLOAT|INTEGER)$", "", usage)
+        groups.setdefault(", ".join(names), []).append(f"- `{flags}`: {' '.join(meaning.split())}")
     lines += ["", "## Options"]
     for names, entries in groups.items():
-        lines += ["", f"**{names}**", "", *entries]
+        lines += ["", f"For **{names}**:", "", *entries]
     return "\n".join(lines) + "\n"
 
 
