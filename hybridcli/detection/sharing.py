@@ -63,10 +63,10 @@ def _echoed(asked: pd.DataFrame, moves: pd.DataFrame, reach: np.timedelta64) -> 
 def _bends_alike(paces: Paces) -> Mask:
     """A corner in a logged curve stands, unless the others' curves bend much the same.
 
-    With no others, it falls only if the bed goes on clogging at the pace that it did before.
+    With no others, it is compared with a bed that goes on clogging at one pace.
     """
-    margin = np.where(paces.common > _SHARED * paces.own, _APART, _APART / 2)
-    return np.where(paces.compared > 0, paces.own - paces.common < margin, paces.own < 0)
+    common = np.nan_to_num(paces.common)
+    return paces.own - common < np.where(common > _SHARED * paces.own, _APART, _APART / 2)
 
 
 def _stands_apart(paces: Paces, steep: Mask, unmetered: Mask) -> Mask:
