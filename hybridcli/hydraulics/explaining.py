@@ -15,8 +15,8 @@ LEAST_CHANGE = 0.05
 # Headloss goes as flow to a power between 1 and 2, and the bed's share keeps it under this.
 _STEEPEST = 1.5
 _OPPOSED = 0.1  # of a step: the other filter moved at least this much the other way
-_SUDDEN = 3  # ticks
-_FASTEST_CLOGGING = 4.0  # over the usual, at a high flow of dirty water
+_SUDDEN = 2  # ticks
+_FASTEST_CLOGGING = 4.0  # over the usual, in dirty water
 _EARLY = 40  # ticks
 
 
@@ -65,7 +65,8 @@ def explain(name: str, measured: MeasuredJumps, operation: Operation, fleet: Fle
     unseen = operation.growth * np.maximum(
         windows[:, 2] - windows[:, 1] - _SUDDEN * operation.tick, 0
     )
-    left = beyond(left, -unseen, _FASTEST_CLOGGING * unseen)
+    rate = np.fmax(measured.flow[jumps.after] / operation.usual_flow, 1.0)
+    left = beyond(left, -unseen, _FASTEST_CLOGGING * rate * unseen)
     left, alone = np.where(starting, 0.0, (left, alone))
     taken = measured.loss_steps.size - left
     low = np.where(restart, -np.inf, np.minimum(low, taken))
@@ -140,4 +141,4 @@ def _not_taken_up(
 
 def sums_within(values: Floats, cycle: Ints) -> Floats:
     """Running sums that start afresh in each cycle, and so owe nothing to the cycles before."""
-    return pd.Series(values).groupby(cycle).cumsum().to_numpy(np.float64)
+    return np.asarray(pd.Series(values).groupby(cycle).cumsum(), np.float64)
