@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+from hybridcli.alerts.index import AlertIndex, Clocks
 from hybridcli.alerts.record import FLAG, FLAT, SILENT, WARNING, Alert, Json
-from hybridcli.alerts.timeline import Clocks, Timeline
 from hybridcli.diagnosis.names import CONSEQUENCE
 
 # A fault's recovery or its wake is seldom half as large again as the fault. Twice is a new one.
@@ -21,7 +21,7 @@ def new_flags(flags: Sequence[Json], heard: Sequence[Alert], clocks: Clocks) -> 
     A cycle that was told of is news again only for a much larger or a graver event.
     """
     told = [alert for alert in heard if alert.kind == FLAG]
-    moments = Timeline(((a, time, time) for a in told for time in a.moments), clocks)
+    moments = AlertIndex(((a, time, time) for a in told for time in a.moments), clocks)
     renamed = _renamed(told, clocks)
     found = [
         [moments.meeting([flag["filter"], *renamed], event["time"]) for event in flag["events"]]
@@ -30,7 +30,7 @@ def new_flags(flags: Sequence[Json], heard: Sequence[Alert], clocks: Clocks) -> 
     # An alert whose events have gone or moved stands for its cycle, as far as that had run.
     placed = {id(alert) for of_flag in found for of_event in of_flag for alert in of_event}
     adrift = [alert for alert in told if id(alert) not in placed or alert.size is None]
-    cycles = Timeline(((alert, alert.start, alert.until) for alert in adrift), clocks)
+    cycles = AlertIndex(((alert, alert.start, alert.until) for alert in adrift), clocks)
     for flag, alerts in zip(flags, found, strict=True):
         events = list(zip(flag["events"], alerts, strict=True))
         known = [event for event, near in events if near]
@@ -48,8 +48,8 @@ def match_episodes(
 ) -> Iterator[tuple[Alert, list[Alert]]]:
     """Each episode, with the alerts that have told of it: those of its kind that it overlaps."""
     told = [alert for alert in heard if alert.kind not in (FLAG, WARNING)]
-    spans = Timeline(((alert, alert.start, alert.until) for alert in told), clocks)
-    starts = Timeline(((alert, alert.start, alert.start) for alert in told), clocks)
+    spans = AlertIndex(((alert, alert.start, alert.until) for alert in told), clocks)
+    starts = AlertIndex(((alert, alert.start, alert.start) for alert in told), clocks)
     renamed = _renamed(told, clocks)
     sensors = [alert for alert in heard if alert.kind == WARNING and alert.filter]
     for episode in episodes:

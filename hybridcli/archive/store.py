@@ -16,7 +16,7 @@ from hybridcli.archive.storage.compaction import compact
 from hybridcli.archive.storage.contents import Tables
 from hybridcli.archive.storage.endings import ending_notes
 from hybridcli.archive.storage.history import choose_readings, drop_repeats
-from hybridcli.archive.storage.ledger import Ledger, Record
+from hybridcli.archive.storage.ledger import FileRecord, Ledger
 from hybridcli.archive.storage.packs import Pack, writing
 from hybridcli.archive.storage.parsing import Parser, unread
 from hybridcli.archive.storage.remarks import file_notes, filter_notes, forgotten_notes, in_words
@@ -138,7 +138,7 @@ def _open_packs(
 
 
 def _nothing(
-    sources: Sequence[str], records: Sequence[Record], passed: Sequence[str]
+    sources: Sequence[str], records: Sequence[FileRecord], passed: Sequence[str]
 ) -> HeadlossError:
     where = ", ".join(sources[:3]) or "The archive"
     for record in records:

@@ -8,8 +8,8 @@ from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from hybridcli.alerts import matching, silence
+from hybridcli.alerts.index import Clocks
 from hybridcli.alerts.record import FLAT, WARNING, Alert, Record
-from hybridcli.alerts.timeline import Clocks
 from hybridcli.notes import Note
 from hybridcli.results.state import Json, Separation, State
 

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hybridcli.alerts import silence, wording
+from hybridcli.alerts.index import SLACK_READINGS, AlertIndex, Clocks
 from hybridcli.alerts.record import PRINTED, Alert
-from hybridcli.alerts.timeline import SLACK_READINGS, Clocks, Timeline
 from hybridcli.pipeline.alerts import Watch
 from hybridcli.pipeline.facts import timing_of
 
@@ -140,7 +140,7 @@ _STRETCHES = st.tuples(st.integers(0, 60), st.integers(0, 20))
 @given(st.lists(_STRETCHES, max_size=12), _STRETCHES)
 def test_the_timeline_finds_what_a_plain_search_finds(stretches, asked):
     alerts = [Alert("flat", "F1", hour(a), str(a), hour(a), hour(a + n)) for a, n in stretches]
-    timeline = Timeline(((a, a.start, a.until) for a in alerts), Clocks(3600, {}))
+    timeline = AlertIndex(((a, a.start, a.until) for a in alerts), Clocks(3600, {}))
     first, last = asked[0], sum(asked)
     near = [
         a for a, n in stretches if a - SLACK_READINGS <= last and first <= a + n + SLACK_READINGS

@@ -12,7 +12,7 @@ from hybridcli.archive.merging.conversion import in_one_unit
 from hybridcli.archive.merging.merge import Origin
 from hybridcli.archive.merging.rows import FOREVER, Rows
 from hybridcli.archive.quantities import QUANTITIES, Channel
-from hybridcli.archive.storage.ledger import Part, Record, short_hash
+from hybridcli.archive.storage.ledger import FileRecord, Part, short_hash
 from hybridcli.archive.storage.packs import Group, Pack, groups_of, rows_of
 from hybridcli.archive.values.ticks import DAY, NONE
 from hybridcli.arrays import Ints
@@ -27,7 +27,7 @@ Served = Mapping[Channel, Sequence[Channel]]
 class Tables:
     """The parts in use, earliest written first, as arrays. A table may have several parts."""
 
-    def __init__(self, ranked: Sequence[Record], label: Callable[[str], str]) -> None:
+    def __init__(self, ranked: Sequence[FileRecord], label: Callable[[str], str]) -> None:
         # The copy of a file shares its parts, which count once.
         owned = {part.id: (part, record.path) for record in ranked for part in record.parts}
         self.parts: list[Part] = [part for part, _ in owned.values()]

@@ -9,7 +9,7 @@ import numpy as np
 
 from hybridcli.archive.merging.rows import FOREVER, Rows, spacing_of
 from hybridcli.archive.quantities import Channel
-from hybridcli.archive.storage.ledger import Ledger, Part, Record, record_from
+from hybridcli.archive.storage.ledger import FileRecord, Ledger, Part, record_from
 from hybridcli.archive.storage.packs import Group, Pack, entries_of
 from hybridcli.archive.tables.learned import Learned
 
@@ -24,7 +24,9 @@ def ledger_of(state: dict[str, Any]) -> Ledger:
             if "until" in part:
                 left = Part(part["id"], part["tag"], part["first"], part["until"] - 1)
                 written = min(stored["mtime"], left.last * 1000)
-                records.append(Record(path, 0, written, left.tag, stored["settings"], parts=[left]))
+                records.append(
+                    FileRecord(path, 0, written, left.tag, stored["settings"], parts=[left])
+                )
         stored["parts"] = [part for part in stored["parts"] if "until" not in part]
         stored["silent"] = [[name, "headloss", ""] for name in stored.get("silent", ())]
         records.append(record_from({**stored, "path": path}))

@@ -21,7 +21,7 @@ from hybridcli.archive.containers.table import Source
 from hybridcli.archive.merging.rows import Rows, join
 from hybridcli.archive.quantities import Channel
 from hybridcli.archive.settings import ReadSettings
-from hybridcli.archive.storage.ledger import Record, short_hash
+from hybridcli.archive.storage.ledger import FileRecord, short_hash
 from hybridcli.archive.storage.packs import as_rows
 from hybridcli.archive.tables.context import Context
 from hybridcli.archive.tables.extract import Extraction
@@ -62,7 +62,7 @@ class Growth(NamedTuple):
 
 
 def read_growth(
-    path: Path, label: str, old: Record, size: int, settings: ReadSettings, learned: Learned
+    path: Path, label: str, old: FileRecord, size: int, settings: ReadSettings, learned: Learned
 ) -> Growth | None:
     """What was appended to the file that ``old`` records, to make it this size."""
     try:

@@ -14,7 +14,7 @@ import numpy as np
 from hybridcli.archive.merging.merge import is_coarser
 from hybridcli.archive.merging.rows import Rows, join
 from hybridcli.archive.quantities import Channel
-from hybridcli.archive.storage.ledger import Ledger, Record, short_hash
+from hybridcli.archive.storage.ledger import FileRecord, Ledger, short_hash
 from hybridcli.archive.storage.packs import Group, Pack, PackWriter, groups_of, rows_of
 from hybridcli.arrays import Mask
 
@@ -22,7 +22,7 @@ Selection = Callable[[Group, Rows], Mask]
 """Picks some of a row group's rows."""
 
 
-def enter(ledger: Ledger, record: Record, prefixes: dict[int, str]) -> None:
+def enter(ledger: Ledger, record: FileRecord, prefixes: dict[int, str]) -> None:
     """Add a record. ``prefixes`` has digests of the file's start, by the sizes it has had."""
     before = [old for old in ledger.records if old.path == record.path]
     within = {old.content for old in before if old.size and prefixes.get(old.size) == old.digest}
@@ -38,7 +38,7 @@ def drop_repeats(
     ledger: Ledger, paths: Collection[Path], packs: Sequence[Pack], writer: PackWriter
 ) -> None:
     """Store once what the latest version of each of these files repeats of its earlier ones."""
-    versions: dict[str, list[Record]] = {str(path): [] for path in paths}
+    versions: dict[str, list[FileRecord]] = {str(path): [] for path in paths}
     for record in ledger.records:
         if record.settings == ledger.settings and record.path in versions:
             versions[record.path].append(record)
@@ -51,7 +51,7 @@ def drop_repeats(
 
 def remove(
     ledger: Ledger,
-    records: Sequence[Record],
+    records: Sequence[FileRecord],
     span: tuple[int, int],
     unwanted: Selection,
     packs: Sequence[Pack],
@@ -91,7 +91,7 @@ def remove(
 
 def choose_readings(ledger: Ledger) -> None:
     """Of several readings of the same bytes use one, and drop the records that serve no end."""
-    alike: dict[tuple[str, str], list[Record]] = defaultdict(list)
+    alike: dict[tuple[str, str], list[FileRecord]] = defaultdict(list)
     for record in ledger.records:
         alike[record.content].append(record)
     for records in alike.values():

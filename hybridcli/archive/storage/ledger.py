@@ -36,7 +36,7 @@ class Part:
 
 
 @dataclass
-class Record:
+class FileRecord:
     """One version of one file, as read with one set of settings."""
 
     path: str
@@ -89,7 +89,7 @@ class Ledger:
     learned: Learned = field(default_factory=Learned)
     earlier: dict[str, dict[str, Any]] = field(default_factory=dict)
     """What was learned under other settings, by their key, the latest last."""
-    records: list[Record] = field(default_factory=list)
+    records: list[FileRecord] = field(default_factory=list)
     """In the order in which they were read."""
     packs: list[str] = field(default_factory=list)
     next_part: int = 0
@@ -136,7 +136,7 @@ class Ledger:
             self.settings, self.earlier = key, dict(list(self.earlier.items())[1 - MOST_SETTINGS :])
         self.learned.obey(settings)
 
-    def latest(self) -> dict[str, Record]:
+    def latest(self) -> dict[str, FileRecord]:
         """For each file, the last version that was read with the present settings."""
         return {record.path: record for record in self.records if record.settings == self.settings}
 
@@ -147,9 +147,9 @@ class Ledger:
     def part_ids(self) -> list[int]:
         return [part.id for record in self.records for part in record.parts]
 
-    def ranked(self) -> list[Record]:
+    def ranked(self) -> list[FileRecord]:
         """The records in use, earliest written first, and by name if they were copied together."""
-        written: list[tuple[int, int, Record]] = []
+        written: list[tuple[int, int, FileRecord]] = []
         next_version: dict[str, int] = {}
         for at, record in reversed(list(enumerate(self.records))):
             if record.parts and not (record.spare or record.left_out):
@@ -165,8 +165,8 @@ class Ledger:
         return [record for *_, record in sorted(keyed)]
 
 
-def record_from(stored: dict[str, Any]) -> Record:
-    return Record(**{**stored, "parts": [Part(**part) for part in stored["parts"]]})
+def record_from(stored: dict[str, Any]) -> FileRecord:
+    return FileRecord(**{**stored, "parts": [Part(**part) for part in stored["parts"]]})
 
 
 def settings_key(settings: ReadSettings) -> str:
@@ -196,6 +196,6 @@ def digest(path: Path, size: int) -> str:
     return digests(path, [size])[size]
 
 
-def _plain(record: Record | Part) -> dict[str, Any]:
+def _plain(record: FileRecord | Part) -> dict[str, Any]:
     """Without the fields that are empty by default."""
     return {name: value for name, value in vars(record).items() if value or type(value) is int}

@@ -7,7 +7,7 @@ from hybridcli.archive.quantities import Channel
 from hybridcli.archive.storage.catalogue import Catalogue
 from hybridcli.archive.storage.contents import Tables
 from hybridcli.archive.storage.growth import rows_by_channel
-from hybridcli.archive.storage.ledger import Ledger, Part, Record
+from hybridcli.archive.storage.ledger import FileRecord, Ledger, Part
 from hybridcli.archive.storage.packs import Group, Pack, entries_of
 from hybridcli.archive.storage.reopen import decide_channels
 from hybridcli.archive.tables.extract import Extraction
@@ -16,7 +16,7 @@ from hybridcli.archive.tables.extract import Extraction
 def catalogue_of(extraction: Extraction) -> Catalogue:
     packs = [_Held(rows_by_channel(extraction))]
     part = Part(0, "0", int(extraction.first), int(extraction.last))
-    record = Record(extraction.table.label, 0, 0, "", "", parts=[part])
+    record = FileRecord(extraction.table.label, 0, 0, "", "", parts=[part])
     ledger = Ledger(learned=extraction.context.learned, records=[record])
     tables = Tables([record], str)
     decide_channels(ledger, tables, packs, extraction.settings)

@@ -14,7 +14,7 @@ from hybridcli.archive.merging.rows import join
 from hybridcli.archive.settings import ReadSettings
 from hybridcli.archive.storage.growth import Ending, read_growth
 from hybridcli.archive.storage.history import enter
-from hybridcli.archive.storage.ledger import Ledger, Part, Record, digest, digests, short_hash
+from hybridcli.archive.storage.ledger import FileRecord, Ledger, Part, digest, digests, short_hash
 from hybridcli.archive.storage.packs import PackWriter, as_rows
 from hybridcli.archive.tables.body import find_body
 from hybridcli.archive.tables.context import Context
@@ -78,7 +78,7 @@ class Parser:
             if not codes.items() <= self.ledger.learned.quality.items():
                 self._enter(path, self._parse(path))
 
-    def _parse(self, path: Path) -> Record:
+    def _parse(self, path: Path) -> FileRecord:
         try:
             return self._read(path)
         except AmbiguousDates:
@@ -87,10 +87,10 @@ class Parser:
                 raise
             return self._read(path)
 
-    def _enter(self, path: Path, record: Record) -> None:
+    def _enter(self, path: Path, record: FileRecord) -> None:
         enter(self.ledger, record, self._prefixes[path])
 
-    def _read(self, path: Path) -> Record:
+    def _read(self, path: Path) -> FileRecord:
         label, name, ledger = self.labels[path], str(path), self.ledger
         earlier = [old for old in ledger.records if old.path == name]
         with reading(label):
@@ -98,7 +98,7 @@ class Parser:
             size = status.st_size
             self._prefixes[path] = digests(path, {size, *(min(o.size, size) for o in earlier)})
         content, reader = self._prefixes[path][size], code_digest("archive")
-        record = Record(name, size, status.st_mtime_ns, content, ledger.settings, reader)
+        record = FileRecord(name, size, status.st_mtime_ns, content, ledger.settings, reader)
         old = next((old for old in reversed(earlier) if old.settings == ledger.settings), None)
         grown = old and (old.reader, old.digest) == (reader, self._prefixes[path].get(old.size))
         if old and grown and self._take_up(path, old, record):
@@ -115,7 +115,7 @@ class Parser:
             record.skipped[f"{label}: there is no table in it."] = False
         return record
 
-    def _tables(self, path: Path, record: Record | None = None) -> Iterator[Context]:
+    def _tables(self, path: Path, record: FileRecord | None = None) -> Iterator[Context]:
         with reading(self.labels[path]):
             for sheet in open_sheets(path, self.labels[path], self.settings):
                 try:
@@ -124,7 +124,7 @@ class Parser:
                     if record:
                         record.skipped[str(error)] = error.warning
 
-    def _store(self, extraction: Extraction, record: Record) -> None:
+    def _store(self, extraction: Extraction, record: FileRecord) -> None:
         part, ending = self.ledger.new_part(), Ending()
         for piece in _guarded(extraction):
             rows = as_rows(piece, part)
@@ -133,7 +133,7 @@ class Parser:
         self._describe(extraction, part, record)
         record.ending = ending.digest()
 
-    def _take_up(self, path: Path, old: Record, record: Record) -> bool:
+    def _take_up(self, path: Path, old: FileRecord, record: FileRecord) -> bool:
         """Store what was appended since ``old``, if that can be told without reading it all."""
         growth = old.parts and read_growth(
             path, self.labels[path], old, record.size, self.settings, self.ledger.learned
@@ -155,7 +155,7 @@ class Parser:
         record.ending = growth.ending
         return True
 
-    def _describe(self, extraction: Extraction, part: int, record: Record) -> None:
+    def _describe(self, extraction: Extraction, part: int, record: FileRecord) -> None:
         """Add a table that has been read to its file's record."""
         made_by = record.digest, record.settings, record.reader, self.ledger.learned.order
         tag = short_hash([made_by, len(record.parts), sorted(extraction.counts.items())])

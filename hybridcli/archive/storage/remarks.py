@@ -10,7 +10,7 @@ from hybridcli.archive.merging.strays import YEAR, joined
 from hybridcli.archive.quantities import Channel
 from hybridcli.archive.storage.catalogue import Catalogue
 from hybridcli.archive.storage.findings import GIVEN_WAY, Findings
-from hybridcli.archive.storage.ledger import Forgotten, Ledger, Record
+from hybridcli.archive.storage.ledger import FileRecord, Forgotten, Ledger
 from hybridcli.archive.values.ticks import NONE, show
 from hybridcli.notes import Note
 
@@ -39,7 +39,7 @@ def in_words(dropped: Mapping[str, int]) -> str:
 
 
 def file_notes(
-    records: Sequence[Record], catalogue: Catalogue, passed: Sequence[str]
+    records: Sequence[FileRecord], catalogue: Catalogue, passed: Sequence[str]
 ) -> Iterator[Note]:
     """``records`` are those of the files on disk, and ``passed`` the files of other kinds."""
     dropped = Counter[str]()
@@ -135,7 +135,7 @@ def _clocks(findings: Mapping[str, Findings]) -> Iterator[Note]:
         yield Note("clock", f"The clock went {shown}; durations allow for that.")
 
 
-def _skipped(records: Sequence[Record], passed: Sequence[str]) -> Iterator[Note]:
+def _skipped(records: Sequence[FileRecord], passed: Sequence[str]) -> Iterator[Note]:
     skipped = sorted(
         (entry for record in records for entry in record.skipped.items()), key=lambda e: not e[1]
     )

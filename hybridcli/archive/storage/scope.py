@@ -9,7 +9,7 @@ from pathlib import Path
 
 from hybridcli.archive.files import ignored, names_file, root_of
 from hybridcli.archive.language.places import is_dated, place_name, place_quantity
-from hybridcli.archive.storage.ledger import MOST_SETTINGS, Ledger, Record, digest, short_hash
+from hybridcli.archive.storage.ledger import MOST_SETTINGS, FileRecord, Ledger, digest, short_hash
 from hybridcli.archive.values.dates import day_in_name
 
 
@@ -68,7 +68,7 @@ class Scope:
 
     def _follow_moves(self, ledger: Ledger) -> None:
         """Give a file's history to a new path with its content, and bring its folder's along."""
-        versions: dict[str, list[Record]] = defaultdict(list)
+        versions: dict[str, list[FileRecord]] = defaultdict(list)
         for record in ledger.records:
             versions[record.path].append(record)
         new = [path for path in self.paths if str(path) not in versions]
@@ -88,7 +88,7 @@ class Scope:
         if moves:
             self._mark(ledger)
 
-    def _hand_on(self, ledger: Ledger, versions: Sequence[Record], path: Path) -> None:
+    def _hand_on(self, ledger: Ledger, versions: Sequence[FileRecord], path: Path) -> None:
         for record in versions:
             same = _meaning(path) == _meaning(Path(record.path))
             heir = record
@@ -97,7 +97,7 @@ class Scope:
             heir.path, heir.unnamed_by, heir.reader = str(path), [], record.reader if same else ""
 
 
-def _same_content(new: Sequence[Path], absent: dict[str, list[Record]]) -> dict[Path, str]:
+def _same_content(new: Sequence[Path], absent: dict[str, list[FileRecord]]) -> dict[Path, str]:
     """The absent file that each new one is, or begins with if they are namesakes."""
     by_size, by_name = defaultdict(list), defaultdict(list)
     for name, (*_, record) in absent.items() if new else ():

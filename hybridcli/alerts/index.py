@@ -32,7 +32,7 @@ class Clocks:
         return int(changes[max(place - 1, 0)][1])
 
 
-class Timeline:
+class AlertIndex:
     """Stretches of time that belong to alerts.
 
     A new ``--timezone`` keeps the clock of an export that states no offset, and the true time
