@@ -82,7 +82,9 @@ def _own_profile(signal: Signal, profile: Profile, rows: slice) -> Profile | Non
 def _is_rescaled(usual: Profile, own: Profile) -> bool:
     """Less flow lowers the levels too, but only a new unit takes the sensor's noise along."""
     alike = own.plateau == usual.plateau and 0.25 < own.duration / usual.duration < 4
-    if own.washes < 2 or not alike or not (own.terminal and usual.terminal and own.noise):
+    # Where flow varies, a few cycles may be low by chance. They do not all end alike.
+    alike &= own.plateau or own.rise_spread < 0.15 * own.rise
+    if own.washes < 3 or not alike or not (own.terminal and usual.terminal and own.noise):
         return False
     factor = math.log(abs(own.terminal / usual.terminal))
     return abs(factor) > math.log(_APART) and math.log(own.noise / usual.noise) / factor > 0.6
