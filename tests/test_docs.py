@@ -87,6 +87,8 @@ def test_the_worked_example_prints_what_it_shows(beside_the_sample):
     assert len(steps) == page.count("```sh")
     for command, shown in steps:
         printed = headloss(*shlex.split(command)).stdout
+        # A forecast's minute can tip with another platform's arithmetic.
+        shown, printed = (re.sub(r":\d\d (?=-\d)", " ", text) for text in (shown, printed))
         assert [line for line in shown.splitlines() if line not in printed] == []
     assert (OUT / "auto/report.html").exists()
 
