@@ -42,10 +42,15 @@ def status(console: Console, **values: Any) -> None:
 
 def _health(out: Path) -> Json:
     state = read_manifest(out).state
-    if not state.get("separation", {}).get("measured"):
+    if "separation" not in state:
         raise HeadlossError(
             f"{out} has no results to go by. Run 'headloss run' first, or name the results "
             "folder with -o."
+        )
+    if "measured" not in state["separation"]:
+        raise HeadlossError(
+            f"The results in {out} are from an earlier release, which did not assess the filters' "
+            "condition. Run 'headloss run' on them once; their readings and alerts are kept."
         )
     if state.get("health", {}).get("content") == state["separation"]["content"]:
         return state["health"]

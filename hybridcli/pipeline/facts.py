@@ -67,7 +67,11 @@ def timing_of(readings: pd.DataFrame, earlier: Json | None = None) -> Json:
     lead = (clock - time) // _SECOND
     changes = np.flatnonzero(np.diff(lead, prepend=lead[0] - 1))
     offsets = [[_iso(clock[row]), int(lead[row])] for row in changes]
-    past = clock <= np.datetime64(datetime.now() + FURTHEST_AHEAD)
+    now = np.datetime64(datetime.now())
+    past = clock <= now + np.timedelta64(FURTHEST_AHEAD)
+    # A clock that is ahead gives a run of readings in the future, and a wrong date only a few.
+    if np.count_nonzero(past & (clock > now)) <= MOST_STRAY_ROWS:
+        past = clock <= now
     if past.any():
         time, clock = time[past], clock[past]
     gaps = np.diff(time) / _SECOND

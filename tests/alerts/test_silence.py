@@ -92,9 +92,10 @@ def test_a_row_dated_far_ahead_silences_no_filter(year):
     assert not [alert for alert in night() if alert[0] in ("silent", "flat")]
 
 
-def test_a_row_dated_in_the_future_hides_no_silence():
+@pytest.mark.parametrize("days_ahead", [0.5, 1.5, 20_000])
+def test_a_row_dated_in_the_future_hides_no_silence(days_ahead):
     plant = readings(start=RECENT)
-    plant.loc[len(plant)] = [pd.Timestamp("2099-01-01"), "F1", 3.0]
+    plant.loc[len(plant)] = [at(days_ahead, start=pd.Timestamp.now().floor("h")), "F1", 3.0]
     write(plant)
     night()
     assert night() == [("silent", "")]

@@ -43,6 +43,12 @@ def test_it_is_scored_and_plotted_without_its_archive():
     assert "readings kept" in headloss("detect", "--method", "elbow").stdout
 
 
+def test_status_says_why_it_needs_a_run():
+    assert "from an earlier release" in headloss("status", status=1).stderr
+    headloss("run")
+    assert summary("status")["filters"]
+
+
 def test_a_kill_at_any_step_of_the_migration_loses_nothing(monkeypatch):
     killed, run = [], ("separate", "--quiet", "--jobs", 1)
     with monkeypatch.context() as patch:
