@@ -15,6 +15,8 @@ from hybridcli.cycles.spans import find_spans
 
 _APART = 1.6
 """Levels that differ by this factor are not the same."""
+_USUAL_PEAKS = (0.85, 1.5)
+"""Of the terminal headloss. A stretch that peaks between them is not worth learning on its own."""
 
 
 class Era(NamedTuple):
@@ -66,6 +68,9 @@ def _own_profile(signal: Signal, profile: Profile, rows: slice) -> Profile | Non
     middle = signal.y[slice(*np.searchsorted(signal.t, [start + third, end - third]))]
     if len(middle) < 4 or is_shapeless(middle):
         return None  # Most such stretches are a filter out of service, which shows only noise.
+    low, high = (share * profile.terminal for share in _USUAL_PEAKS)
+    if low < np.quantile(middle, 0.99) < high:
+        return None
     noisier = noise(middle[middle >= np.quantile(middle, 0.2)], profile.window) / profile.noise
     if 1 / _APART < noisier**2 < _APART:
         return None

@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager
 from numba.core import event
 
 MESSAGE = "Compiling for this machine. This takes a moment, once for each method."
+_UNSAID = [MESSAGE]  # Several stages compile, and once is enough.
 
 
 class _FirstCompilation(event.Listener):
@@ -13,11 +14,10 @@ class _FirstCompilation(event.Listener):
 
     def __init__(self, say: Callable[[str], None]) -> None:
         self._say = say
-        self._unsaid = [MESSAGE]
 
     def on_start(self, _: object) -> None:
-        if self._unsaid:
-            self._say(self._unsaid.pop())
+        if _UNSAID:
+            self._say(_UNSAID.pop())
 
     def on_end(self, _: object) -> None:
         """Nothing to add."""

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hybridcli.archive.pins import filter_map
-from hybridcli.archive.store import Archive, kept_archive, open_archive
+from hybridcli.archive.store import Archive
 from hybridcli.cycles.plant import Plant, classify
 from hybridcli.cycles.table import INTERNAL
 from hybridcli.health.figures import with_figures
@@ -44,13 +44,7 @@ class _Separated(NamedTuple):
     notes: list[Note]
 
 
-def update_cycles(job: Job, request: ArchiveRequest, basis: str, *, from_files: bool) -> None:
-    """Read what is new in the archive's files, or go by the stored readings alone."""
-    if from_files:
-        archive = _read(job, request)
-    else:
-        kept = job.results.state["separation"]["archive"]
-        archive = kept_archive(kept, request.read, job.results.store.path)
+def update_cycles(job: Job, archive: Archive, request: ArchiveRequest, basis: str) -> None:
     earlier = _earlier(job, archive, request)
     try:
         found = _separate(job, archive, request, earlier, _redo_from(earlier, archive, request))
@@ -59,21 +53,6 @@ def update_cycles(job: Job, request: ArchiveRequest, basis: str, *, from_files: 
     job.notes += found.notes
     job.loaded = found.judged
     _record(job, archive, request, basis, found)
-
-
-def _read(job: Job, request: ArchiveRequest) -> Archive:
-    previous = job.results.state.get("separation")
-    with job.progress.task("Reading files", None) as advance:
-        archive = open_archive(
-            request.sources,
-            request.read,
-            job.results.store.path,
-            previous=previous["archive"] if previous else None,
-            exclude=request.exclude,
-            progress=lambda _: advance(1),
-        )
-    job.files_parsed += archive.files_parsed
-    return archive
 
 
 def _earlier(job: Job, archive: Archive, request: ArchiveRequest) -> _Earlier | None:

@@ -36,12 +36,21 @@ def separate(job: Job, request: ArchiveRequest, *, fits_follow: bool = False) ->
     if kept and kept["basis"] == basis and job.results.holds("cycles.csv"):
         kept["flags"] = request.flags
         return
-    from hybridcli.pipeline.separation import update_cycles
+    _separate(job, request, basis, from_files=files is not None)
+
+
+def _separate(job: Job, request: ArchiveRequest, basis: str, *, from_files: bool) -> None:
+    from hybridcli.pipeline.reading import read_files, read_store
 
     with ThreadPoolExecutor(1) as meanwhile:
-        if fits_follow and job.jobs != 1:  # Reading leaves a core idle.
+        if job.jobs != 1:  # Reading leaves a core idle.
             meanwhile.submit(_start_numba)
-        update_cycles(job, request, basis, from_files=files is not None)
+        archive = (read_files if from_files else read_store)(job, request)
+    from hybridcli.pipeline.compiling import announce_compiling
+    from hybridcli.pipeline.separation import update_cycles
+
+    with announce_compiling(job.progress.say):
+        update_cycles(job, archive, request, basis)
 
 
 def detect(job: Job, settings: DetectSettings) -> None:
@@ -76,9 +85,7 @@ def evaluate(job: Job, request: KeyRequest) -> None:
     """Score every method that has results, on the same cycles."""
     state = job.results.state
     if state["separation"].get("code") != code_digest():
-        from hybridcli.pipeline.separation import update_cycles
-
-        update_cycles(job, last_request(state), basis="", from_files=False)
+        _separate(job, last_request(state), basis="", from_files=False)
     for kept in list(state["detections"].values()):
         detect(job, DetectSettings(**kept["settings"]))
     methods = {method: found["basis"] for method, found in state["detections"].items()}
