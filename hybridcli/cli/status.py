@@ -108,7 +108,8 @@ def _next_backwash(row: Json) -> str:
     far = (due - _at(row["last_reading"])).days >= 6
     early, late = (due - low).total_seconds() / 3600, (high - due).total_seconds() / 3600
     size, unit = (1, "h") if max(early, late) >= 1.5 else (60, "min")
-    return f"{due:{'%d %b' if far else '%a %H:%M'}} -{early * size:.0f}/+{late * size:.0f} {unit}"
+    early, late = (max(hours * size, 1) for hours in (early, late))
+    return f"{due:{'%d %b' if far else '%a %H:%M'}} -{early:.0f}/+{late:.0f} {unit}"
 
 
 def _this_week(health: Json) -> list[str]:

@@ -72,7 +72,8 @@ def _learn(moments: Moments, cycles: pd.DataFrame, plant: Plant) -> list[Pattern
             left = left.where(~best[1].covers(left))
         if not slope:
             patterns += _all_through(left, cycles, small)
-    return patterns
+    # A few such moves in a row pass for a corner, so a corner must add more than one of them.
+    return patterns + [one._replace(slope=True) for one in patterns if one.clock == "anywhere"]
 
 
 def _at_one_point(

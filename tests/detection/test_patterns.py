@@ -83,3 +83,17 @@ def test_the_papers_methods_know_no_routine():
 def test_small_moves_all_through_are_learnt_from_three_cycles():
     dips = dip(30, 36, -0.2) + dip(90, 96, -0.22) + dip(150, 156, -0.2)
     assert flagged(judged(*(cycle(dips, seed=i, hour=20 * i, sd=0.01) for i in range(3)))) == []
+
+
+def test_among_such_moves_a_corner_must_add_more_than_one_of_them():
+    dips = dip(30, 36, -0.2) + dip(90, 96, -0.22) + dip(150, 156, -0.2)
+    restless = [cycle(dips, seed=i, hour=20 * i, sd=0.01) for i in range(6)]
+    x, settings = np.arange(200), DetectSettings()
+    corners = [
+        cycle(slope * np.maximum(x - 100, 0), seed=i, hour=200 + 40 * i, sd=0.01)
+        for i, slope in enumerate((0.022, 0.05))
+    ]
+    usual = learn_patterns(*tables(restless, PAPER, settings), PAPER, settings)
+    found = tables(corners, PAPER, settings)
+    assert flagged(judge(*found, PAPER, settings, {}, "")) == [0, 1]
+    assert flagged(judge(*found, PAPER, settings, usual, "")) == [1]
