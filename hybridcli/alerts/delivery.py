@@ -83,8 +83,8 @@ class Destination:
             service = apprise.Apprise.instantiate(self.url)
         if service is None:
             raise SettingError(
-                f"Apprise cannot use {self.name}. Write it like mailtos://USER:PASSWORD@HOST?to="
-                "ADDRESS or json://HOST/PATH, with any / @ or # in a password as %2F, %40 or %23."
+                f"Apprise cannot use {self.name}. Start it with a service, as mailtos:// or "
+                "json:// do, and write any / @ or # in a password as %2F, %40 or %23."
             )
         return service
 

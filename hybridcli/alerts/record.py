@@ -77,6 +77,8 @@ class Record:
     """The last few times that the archive was seen to grow, each with its last reading."""
     history_until: str = ""
     """Where the archive ended under a release that told of no episodes. Later ones are news."""
+    excused: list[list[str]] = field(default_factory=list)
+    """The filter, start and end of each silence that ``headloss forget`` left."""
     held: list[Json] = field(default_factory=list)
     """Warnings that only one run gives, and a run by hand happened to get."""
     job: Json = field(default_factory=dict)

@@ -38,27 +38,27 @@ def silence_limit(longest_gap: float) -> timedelta:
     return max(SHORTEST_SILENCE, timedelta(seconds=GAP_FACTOR * longest_gap))
 
 
-def archive_end(timings: Mapping[str, Json]) -> str:
-    """The latest reading of any filter, stray rows aside."""
-    return max((timing["last"] for timing in timings.values()), default="")
+def archive_end(timings: Mapping[str, Json], blank_until: str = "") -> str:
+    """The latest reading of any filter, stray rows aside, or the end of blank rows after it."""
+    return max([blank_until, *(timing["last"] for timing in timings.values())])
 
 
 def sensor_spells(spells: Mapping[str, Sequence[Json]], timings: Mapping[str, Json]) -> list[Alert]:
-    """The dead spells among each filter's readings. The gap up to a stray row is none."""
+    """The dead spells among each filter's readings."""
     found = []
     for name, timing in timings.items():
         for spell in spells[name]:
             start, end = spell["start"], spell["end"]
-            if spell["kind"] == FLAT or (timing["first"] <= start and end <= timing["last"]):
+            if _is_own_spell(spell, spells[name], timing):
                 level = "" if spell["level"] is None else f"{round(spell['level'], 6) + 0:.3g}"
                 what = f"headloss stands still at {level}" if level else _NO_READINGS
                 found.append(Alert(spell["kind"], name, start, what, start, end, spell["ongoing"]))
     return _worded(found)
 
 
-def absent_filters(timings: Mapping[str, Json]) -> list[Alert]:
-    """The filters whose readings end long before the others'."""
-    end = archive_end(timings)
+def absent_filters(timings: Mapping[str, Json], blank_until: str) -> list[Alert]:
+    """The filters whose readings end long before the others', or before the export's rows do."""
+    end = archive_end(timings, blank_until)
     return _worded(
         [
             Alert(SILENT, name, timing["last"], _NO_READINGS, timing["last"], end, ongoing=True)
@@ -72,6 +72,15 @@ def is_ragged_end(spell: Alert) -> bool:
     """Whether this may be no more than a filter that was exported before the others."""
     brief = _time(spell.until) - _time(spell.start) < RAGGED_END
     return spell.kind == SILENT and spell.ongoing and brief
+
+
+def is_excused(spell: Alert, excused: Sequence[Sequence[str]]) -> bool:
+    """Whether this is a silence that the user made, by forgetting the readings."""
+    return spell.kind == SILENT and any(
+        (name, start) == (spell.filter, spell.start)
+        and _time(spell.until) - _time(until) < SHORTEST_SILENCE
+        for name, start, until in excused
+    )
 
 
 def stale_filters(stale: Sequence[Json]) -> list[Alert]:
@@ -92,17 +101,20 @@ def with_growth(growth: list[list[str]], end: str, now: datetime) -> list[list[s
 
 
 def stopped_export(
-    growth: Sequence[Sequence[str]], timings: Mapping[str, Json], now: datetime
+    growth: Sequence[Sequence[str]],
+    timings: Mapping[str, Json],
+    now: datetime,
+    blank_until: str = "",
 ) -> list[Alert]:
     """An alert if an export that the job has been watching has not grown for too long.
 
     Once the job has seen the export's pace, that decides, however far behind the export runs.
     Until then only the age of its last reading can, unless it was an old archive all along.
     """
-    end = archive_end(timings)
+    end = archive_end(timings, blank_until)
     if (
         not growth
-        or not end
+        or not timings
         or not timedelta() <= _time(growth[-1][1]) - _time(end) < SHORTEST_SILENCE
     ):
         return []  # It has just grown, or this run is over other files.
@@ -116,10 +128,19 @@ def stopped_export(
     if not overdue and not (unpaced and now - _time(end) > limit):
         return []
     text = (
-        f"The export has stopped: no filter has had a reading since {minute(end)}. Check the "
-        "historian and the job that exports from it."
+        f"The export has stopped: no filter has had a reading since {minute(archive_end(timings))}"
+        ". Check the historian and the job that exports from it."
     )
     return [Alert(SILENT, "", end, text, end, end, ongoing=True)]
+
+
+def _is_own_spell(spell: Json, spells: Sequence[Json], timing: Json) -> bool:
+    """The gap up to a stray row is none. Nor is a filter flat that is idle at a gap's two ends."""
+    if spell["kind"] == SILENT:
+        return bool(timing["first"] <= spell["start"] and spell["end"] <= timing["last"])
+    start, end = _time(spell["start"]), _time(spell["end"])
+    gaps = ((_time(one["start"]), _time(one["end"])) for one in spells if one["kind"] == SILENT)
+    return all(min(end, last) - max(start, first) <= (end - start) / 2 for first, last in gaps)
 
 
 def _worded(spells: list[Alert]) -> list[Alert]:

@@ -9,12 +9,13 @@ from typing import Any
 from hybridcli.archive.containers.kinds import reading
 from hybridcli.archive.files import names_file, root_of, survey
 from hybridcli.archive.inventory.choices import check_matched
+from hybridcli.archive.language.names import listed
 from hybridcli.archive.quantities import Channel
 from hybridcli.archive.settings import ReadSettings
 from hybridcli.archive.storage.catalogue import Catalogue
 from hybridcli.archive.storage.compaction import compact
 from hybridcli.archive.storage.contents import Tables
-from hybridcli.archive.storage.endings import ending_notes
+from hybridcli.archive.storage.endings import blank_until, ending_notes
 from hybridcli.archive.storage.history import choose_readings, drop_repeats
 from hybridcli.archive.storage.ledger import FileRecord, Ledger
 from hybridcli.archive.storage.packs import Pack, writing
@@ -45,6 +46,7 @@ class Archive(Catalogue):
         super().__init__(ledger, tables, packs, settings.timezone)
         ledger.packs = [pack.path.name for pack in packs]
         ledger.findings = {name: vars(found) for name, found in self.findings.items()}
+        ledger.blank_until = blank_until(self, ledger)
         self.state = ledger.state()
         """Plain JSON, to be given back as ``previous``."""
         self.stored = set(ledger.packs)
@@ -95,7 +97,7 @@ def open_archive(
         # A folder may be between exports, but files that are named outright must have readings.
         barren = records and not any(record.parts for record in records)
         if not archive.filters or (barren and all(map(names_file, sources))):
-            raise _nothing(sources, records, others)
+            raise _nothing(sources, records, others, settings.ignore)
     archive.files_parsed = len(fresh)
     archive.notes[:0] = file_notes(records, archive, others)
     if elsewhere:
@@ -138,7 +140,10 @@ def _open_packs(
 
 
 def _nothing(
-    sources: Sequence[str], records: Sequence[FileRecord], passed: Sequence[str]
+    sources: Sequence[str],
+    records: Sequence[FileRecord],
+    passed: Sequence[str],
+    ignore: Sequence[str],
 ) -> HeadlossError:
     where = ", ".join(sources[:3]) or "The archive"
     for record in records:
@@ -151,4 +156,6 @@ def _nothing(
     if skipped := {text: bad for record in records for text, bad in record.skipped.items()}:
         return HeadlossError(max(skipped, key=skipped.__getitem__))
     hint = f"To read {passed[0]}, name it outright." if passed else "Check the path."
+    if ignore:
+        hint = f"--ignore leaves out {listed(list(ignore))}. No stored reading is lost by that."
     return HeadlossError(f"{where}: found no CSV, workbook or Parquet file. {hint}")

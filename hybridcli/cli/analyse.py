@@ -114,7 +114,7 @@ def _update(console: Console, values: o.Values, settings: DetectSettings | None)
             results.start_over()
         telling.check_new(audience.destinations, results.state)
         job = Job(results, values["jobs"], values.get("scheduler"), console)
-        stages.separate(job, request, fits_follow=settings is not None)
+        stages.separate(job, request)
         if settings:
             stages.detect(job, settings)
             if values.get("key"):

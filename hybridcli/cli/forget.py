@@ -13,6 +13,7 @@ from hybridcli.cli.values import Moment
 from hybridcli.detection.settings import DetectSettings
 from hybridcli.errors import HeadlossError
 from hybridcli.pipeline import stages
+from hybridcli.pipeline.alerts import excusing_silences
 from hybridcli.pipeline.job import Job
 from hybridcli.pipeline.recalled import last_request
 from hybridcli.results.folder import open_results
@@ -104,7 +105,8 @@ def _forget(job: Job, values: o.Values) -> tuple[list[str], int]:
         done = forgetting.readings(values["names"], **period)
     archive = forgetting.archive()
     state["separation"]["archive"] = archive.state
-    update_cycles(job, request, "", from_files=False)  # With no basis, the next run reads files.
+    with excusing_silences(state):
+        update_cycles(job, request, "", from_files=False)  # With no basis, a run reads the files.
     for kept in list(state["detections"].values()):
         stages.detect(job, DetectSettings(**kept["settings"]))
     for method in list(state["reports"]):

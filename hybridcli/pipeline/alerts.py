@@ -2,14 +2,15 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from hybridcli.alerts import matching, silence
 from hybridcli.alerts.index import Clocks
-from hybridcli.alerts.record import FLAT, WARNING, Alert, Record
+from hybridcli.alerts.record import FLAT, SILENT, WARNING, Alert, Record
 from hybridcli.notes import Note
 from hybridcli.results.state import Json, Separation, State
 
@@ -22,7 +23,7 @@ def all_notes(state: State, method: str | None) -> list[Note]:
     notes = _stage_notes(state, method)
     said = {(note.filter, note.topic) for note in notes}
     spells: dict[str, Note] = {}
-    for spell in sorted(_dead_spells(state["separation"]), key=lambda s: s.until, reverse=True):
+    for spell in sorted(_dead_spells(state), key=lambda s: s.until, reverse=True):
         if not (spell.ongoing and said & {(spell.filter, t) for t in matching.SAID_BY[spell.kind]}):
             topic = _STUCK if spell.kind == FLAT else "silent sensor"
             warning = not silence.is_ragged_end(spell)
@@ -55,25 +56,28 @@ class Watch:
         separation = state["separation"]
         self.record = Record.from_json(state.get("alerts", {}))
         self._run = {"method": method, "settings": _digest(separation)}
-        self._timings = timings = _timings(separation)
+        timings = _timings(separation)
         self._now = plant_now(separation)
         offsets = {name: timing["offsets"] for name, timing in timings.items()}
         self._clocks = Clocks(separation["plant"]["spacing"], offsets)
         self._flags = state["detections"][method]["flags"] if method else []
-        end = silence.archive_end(timings) or self._now.isoformat(timespec="seconds")
+        self._end = silence.archive_end(timings, _blank_until(separation))
+        end = self._end or self._now.isoformat(timespec="seconds")
         self._passing = [note for note in run_notes if note.warning]
         self._passing += [Note(**n) for n in self.record.held if Note(**n) not in self._passing]
         lasting = [note for note in _stage_notes(state, method) if note.warning]
         self._warnings = [_warning(note, note.topic, end) for note in lasting]
         self._warnings += [_warning(note, note.text, end) for note in self._passing]
         self.stale = _stale(_in_use(separation), self._now, stale_after) if stale_after else []
-        episodes = _dead_spells(separation, absent=not stale_after)
+        episodes = _dead_spells(state, absent=not stale_after)
         episodes += map(_finding, state.get("health", {}).get("findings", ()) if method else ())
         self._episodes = [one for one in episodes if one.until > self.record.history_until]
         if stale_after:
             self._episodes += silence.stale_filters(self.stale)
         else:
-            self._episodes += silence.stopped_export(self.record.growth, timings, self._now)
+            self._episodes += silence.stopped_export(
+                self.record.growth, timings, self._now, _blank_until(separation)
+            )
 
     def news(self, channel: str) -> list[Alert]:
         """What ``channel`` has yet to hear."""
@@ -89,8 +93,7 @@ class Watch:
     def catch_up(self) -> None:
         """Note in the record how far the archive, its episodes and its warnings have come."""
         record = self.record
-        end = silence.archive_end(self._timings)
-        record.growth = silence.with_growth(record.growth, end, self._now)
+        record.growth = silence.with_growth(record.growth, self._end, self._now)
         for episode, told in matching.match_episodes(self._episodes, record.alerts, self._clocks):
             for alert in told:
                 if (alert.kind, alert.filter) == (episode.kind, episode.filter):
@@ -109,6 +112,20 @@ class Watch:
             return False
         self.record.held = [asdict(note) for note in self._passing]
         return True
+
+
+@contextmanager
+def excusing_silences(state: State) -> Iterator[None]:
+    """The silences that arise in ``state`` meanwhile are the user's doing, and no news."""
+    before = {(spell.filter, spell.start) for spell in _dead_spells(state)}
+    yield
+    record = Record.from_json(state.get("alerts", {}))
+    record.excused += [
+        [spell.filter, spell.start, spell.until]
+        for spell in _dead_spells(state)
+        if spell.kind == SILENT and (spell.filter, spell.start) not in before
+    ]
+    state["alerts"] = record.as_json()
 
 
 def plant_now(separation: Separation) -> datetime:
@@ -135,11 +152,18 @@ def _in_use(separation: Separation) -> dict[str, Json]:
     return {name: timing for name, timing in _timings(separation).items() if name not in retired}
 
 
-def _dead_spells(separation: Separation, *, absent: bool = True) -> list[Alert]:
+def _blank_until(separation: Separation) -> str:
+    return str(separation["archive"].get("blank_until", ""))
+
+
+def _dead_spells(state: State, *, absent: bool = True) -> list[Alert]:
+    separation, excused = state["separation"], state.get("alerts", {}).get("excused", ())
     timings = _timings(separation)
     spells = {name: separation["filters"][name]["spells"] for name in timings}
     found = silence.sensor_spells(spells, timings)
-    return found + silence.absent_filters(_in_use(separation)) if absent else found
+    if absent:
+        found += silence.absent_filters(_in_use(separation), _blank_until(separation))
+    return [spell for spell in found if not silence.is_excused(spell, excused)]
 
 
 def _stale(timings: dict[str, Json], now: datetime, limit: timedelta) -> list[Json]:

@@ -136,6 +136,13 @@ def test_the_record_holds_nothing_from_which_to_guess_a_password():
     assert len({Destination(url, "").channel for url in others}) == 3
 
 
+def test_the_advice_on_a_malformed_url_is_not_itself_hidden():
+    write(readings())
+    advice = notify(f"nonsense://{SECRET}", status=2).stderr
+    assert "mailtos://" in advice
+    assert "***" not in advice
+
+
 def test_a_complaint_loses_every_part_of_the_url():
     url = "slack://TokenA/tok%2Fen?key=abc+def"
     said = without_parts_of(url, "tokena refused tok/en (abc def) at https://x.example/y: 403")

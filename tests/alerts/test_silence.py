@@ -36,6 +36,38 @@ def test_each_episode_of_a_dead_sensor_is_told_once(value, kind):
     assert told == {14: [], 20: [(kind, "F1")], 21: [], 29: [], 36: [(kind, "F1")], 40: []}
 
 
+@pytest.mark.parametrize("start", [START, RECENT - pd.Timedelta(days=8)])
+@pytest.mark.parametrize("rolling", [False, True])
+def test_an_export_that_goes_on_with_every_sensor_blank_is_told_once(start, rolling):
+    plant = readings(20, start=start)
+    plant.loc[between(plant, at(8, start=start), at(18, start=start)), "headloss"] = np.nan
+    told = {}
+    for first, last in ((0, 8), (8, 12), (12, 16), (16, 20)):
+        days = between(plant, at(first - 6 * rolling, start=start), at(last, start=start))
+        write(plant[days], path=f"exports/{'all' if rolling else last}.csv")
+        told[last] = night()
+    assert told == {8: [], 12: [("silent", "F1"), ("silent", "F2")], 16: [], 20: []}
+
+
+def test_a_gap_between_two_backwashes_is_not_also_a_flat_sensor():
+    plant = readings(24)
+    write(plant[~between(plant, at(12, 0.7), at(20, 0.6), "F1")])
+    assert night() == [("silent", "F1")]
+
+
+@pytest.mark.parametrize(
+    "what", [("--file", "b.csv"), ("--from", "2024-06-09", "--to", "2024-06-14")]
+)
+def test_the_gap_that_forget_leaves_is_no_alert(what):
+    plant = readings(20)
+    for name, first, last in (("a", 0, 8), ("b", 8, 14), ("c", 14, 20)):
+        write(plant[between(plant, at(first), at(last))], path=f"exports/{name}.csv")
+    night()
+    headloss("forget", *what)
+    assert night() == []
+    assert "Warning" not in headloss("separate", "exports").stdout
+
+
 def test_a_run_by_hand_mentions_a_sensor_that_was_blank_for_long():
     plant = readings(20)
     write(plant[~between(plant, at(8, 12), at(17, 1), "F2")])
@@ -110,3 +142,10 @@ def test_a_stale_filter_is_printed_on_every_run_but_sent_once(hook):
         assert [line[:9] for line in done.stdout.splitlines()] == ["Stale: F1", "Stale: F2"]
     (message,) = hook.received
     assert "F1 and F2: no readings since" in message["message"]
+
+
+def test_one_blank_row_long_after_the_rest_is_no_dead_sensor():
+    plant = readings()
+    plant.loc[len(plant)] = [at(200), "F1", np.nan]
+    write(plant)
+    assert night() == []

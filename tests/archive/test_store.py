@@ -137,6 +137,24 @@ def test_a_rolling_export_keeps_what_rolled_out(runs, tmp_path):
     assert_holds(Result(runs.open(path, timezone="UTC")), PLANT)
 
 
+def test_rows_deleted_from_a_file_are_kept_and_the_user_is_told(runs, tmp_path):
+    def remarks(table):
+        write(tmp_path / "a" / "export.csv", table.to_csv())
+        notes = runs.open(tmp_path / "a").notes
+        return [note.text for note in notes if "no longer has rows" in note.text]
+
+    assert not remarks(PLANT[:600])
+    assert not remarks(PLANT[100:700] + 1)
+    (text,) = remarks(PLANT[100:700].drop(PLANT.index[300:310]) + 1)
+    assert f"from {PLANT.index[300]} to {PLANT.index[309]}" in text
+
+
+def test_ignoring_the_only_file_blames_the_option_and_not_the_path(runs, folder):
+    runs.open(folder)
+    with pytest.raises(HeadlossError, match="--ignore leaves out"):
+        runs.open(folder, ignore=("week*",))
+
+
 def test_a_half_written_line_is_read_once_it_is_whole(runs, tmp_path):
     text = PLANT.to_csv(float_format="%.3f")
     assert_holds(Result(runs.open(write(tmp_path / "a.csv", text[:-3]))), PLANT[:-1])

@@ -1,17 +1,22 @@
 """Warns of a filter that the exports stop supplying, or that seems to go on under another name."""
 
+import time
 from collections.abc import Collection, Iterator
 from difflib import SequenceMatcher
 from itertools import pairwise
 from typing import NamedTuple
 
 from hybridcli.archive.language.names import filter_in
+from hybridcli.archive.merging.rows import FOREVER
 from hybridcli.archive.storage.catalogue import Catalogue
-from hybridcli.archive.values.ticks import DAY, HOUR, show
+from hybridcli.archive.storage.ledger import Ledger
+from hybridcli.archive.values.ticks import DAY, HOUR, NONE, show
 from hybridcli.notes import Note
 
 LEAST_ABSENCE = 12 * HOUR
 """Longer than a backwash or a night's stop, in which some historians log nothing."""
+BLANK_EVERY = 6 * HOUR
+"""Blank rows that are fewer than this are a footer or a wrong date, and no export that goes on."""
 HANDOVER = DAY
 """How far from the old tag's last reading a new tag's first may lie."""
 
@@ -47,10 +52,24 @@ def ending_notes(catalogue: Catalogue, explained: Collection[str]) -> Iterator[N
         elif later := [other for other in supplies if _goes_on_without(old, other)]:
             text = (
                 f"{catalogue.tables.label(later[0].last_table)} no longer supplies {old.tag!r}: "
-                f"{old.name} ends at {day}. Check the export, or retire the filter with "
+                f"{old.name} ends at {day}. Check the sensor and the export, or retire it with "
                 "'headloss forget --filter NAME --from DATE'."
             )
             yield Note("ended", text, old.name, warning=True)
+
+
+def blank_until(catalogue: Catalogue, ledger: Ledger) -> str:
+    """The time of the last row, if all headloss has been blank or bad for over a day before it."""
+    ends = [last for found in catalogue.findings.values() for _, last in found.stretches]
+    ends += [rule.end for rule in ledger.forgotten if rule.end != FOREVER]
+    since, now, until = max(ends, default=FOREVER), time.time_ns() // 1000, NONE
+    for record in ledger.ranked():
+        first, last = min(p.first for p in record.parts), max(p.last for p in record.parts)
+        blanks = sum(record.dropped.get(reason, 0) for reason in ("missing", "sentinel", "quality"))
+        # A sheet may have its times filled in ahead.
+        if since + DAY < last <= now + DAY and blanks * BLANK_EVERY > last - max(first, since):
+            until = max(until, last)
+    return show(until)[:19].replace(" ", "T") if until != NONE else ""
 
 
 def _supply(catalogue: Catalogue, name: str) -> _Supply:

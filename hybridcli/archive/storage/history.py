@@ -5,7 +5,7 @@ stored, and the later wins when they are merged.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +16,7 @@ from hybridcli.archive.merging.rows import Rows, join
 from hybridcli.archive.quantities import Channel
 from hybridcli.archive.storage.ledger import FileRecord, Ledger, short_hash
 from hybridcli.archive.storage.packs import Group, Pack, PackWriter, groups_of, rows_of
+from hybridcli.archive.values.ticks import show
 from hybridcli.arrays import Mask
 
 Selection = Callable[[Group, Rows], Mask]
@@ -35,10 +36,10 @@ def enter(ledger: Ledger, record: FileRecord, prefixes: dict[int, str]) -> None:
 
 
 def drop_repeats(
-    ledger: Ledger, paths: Collection[Path], packs: Sequence[Pack], writer: PackWriter
+    ledger: Ledger, labels: Mapping[Path, str], packs: Sequence[Pack], writer: PackWriter
 ) -> None:
     """Store once what the latest version of each of these files repeats of its earlier ones."""
-    versions: dict[str, list[FileRecord]] = {str(path): [] for path in paths}
+    versions: dict[str, list[FileRecord]] = {str(path): [] for path in labels}
     for record in ledger.records:
         if record.settings == ledger.settings and record.path in versions:
             versions[record.path].append(record)
@@ -47,6 +48,12 @@ def drop_repeats(
             first, last = min(p.first for p in new.parts), max(p.last for p in new.parts)
             repeated = _Repeats(packs, [part.id for part in new.parts])
             remove(ledger, earlier, (first, last), repeated, packs, writer)
+            if lacking := repeated.lacking:
+                new.remarks.append(
+                    f"{labels[Path(new.path)]} no longer has rows that it had from "
+                    f"{show(min(lacking))} to {show(max(lacking))}. Their readings are kept. If "
+                    "they were wrong, drop them with 'headloss forget'."
+                )
 
 
 def remove(
@@ -118,6 +125,8 @@ class _Repeats:
     """Selects the rows that some parts hold too, with the same time and the same value."""
 
     def __init__(self, packs: Sequence[Pack], parts: Sequence[int]) -> None:
+        self.lacking: list[int] = []
+        """Times that bound the readings which these parts span, but have no row for."""
         self._groups: dict[Channel, list[tuple[Pack, Group]]] = defaultdict(list)
         for pack, group in groups_of(packs, np.array(parts, np.int64)):
             self._groups[group.channel].append((pack, group))
@@ -139,7 +148,11 @@ class _Repeats:
             new = new.take(np.argsort(new.clock, kind="stable"))
             # The first and the last at each time, since an hour in autumn comes twice.
             after = np.searchsorted(new.clock, old.clock, "right")
-            for at in (np.searchsorted(new.clock, old.clock), after - 1):
+            before = np.searchsorted(new.clock, old.clock)
+            absent = (before == after) & (before > 0) & (after < len(new.clock))
+            if len(times := old.clock[absent & ~np.isnan(old.values)]):
+                self.lacking += [int(times.min()), int(times.max())]
+            for at in (before, after - 1):
                 twin = new.take(at.clip(0, len(new.clock) - 1))
                 equal = (twin.values == old.values) | (np.isnan(twin.values) & np.isnan(old.values))
                 repeated |= equal & (twin.clock == old.clock) & (twin.offset == old.offset)

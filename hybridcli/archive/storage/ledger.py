@@ -101,6 +101,8 @@ class Ledger:
     areas: dict[str, float] = field(default_factory=dict)
     findings: dict[str, dict[str, Any]] = field(default_factory=dict)
     """What examining each filter's readings found."""
+    blank_until: str = ""
+    """How far the exports go on after the last reading of any filter, if they do, as ISO text."""
 
     @classmethod
     def from_state(cls, state: dict[str, Any]) -> "Ledger":
