@@ -1,6 +1,7 @@
 """Where a command's words go: the terminal, cron's mail, JSON, or a log file."""
 
 import json
+import os
 import sys
 import traceback
 from collections.abc import Iterator, Sequence
@@ -64,11 +65,12 @@ class Console(Progress):
         message, status, expected = _explain(error)
         # A --notify URL that was typed in the wrong place is quoted by whatever it upset.
         lines = without_urls(f"Error: {message}").split("\n")
+        trace = without_urls("".join(traceback.format_exception(error))).splitlines()
+        shown = [*trace, *lines] if error.__traceback__ and os.getenv("HEADLOSS_DEBUG") else lines
         with suppress(OSError):
-            click.echo("\n".join(map(printable, lines)), err=True)
+            click.echo("\n".join(map(printable, shown)), err=True)
         with suppress(HeadlossError):
-            trace = "" if expected else "".join(traceback.format_exception(error))
-            self._append([*lines, *without_urls(trace).splitlines()])
+            self._append(lines if expected else [*lines, *trace])
         return status
 
     def _append(self, lines: Sequence[str]) -> None:

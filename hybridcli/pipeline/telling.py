@@ -68,10 +68,14 @@ def sending_failure(out: Path, destinations: Sequence[Destination]) -> Iterator[
     """Send word of a run that fails, once until it is mended, or silence would pass for calm."""
     try:
         yield
-    except HeadlossError as error:
-        if destinations and error.exit_status == HeadlossError.exit_status and out.is_dir():
-            note = Note("failure", f"The run failed: {without_urls(str(error))}", warning=True)
-            with suppress(HeadlossError, OSError), open_results(out) as results:
+    except Exception as error:
+        ours = isinstance(error, HeadlossError)
+        # A bad option is seen by whoever typed it, and a busy folder is no failure.
+        status = getattr(error, "exit_status" if ours else "exit_code", HeadlossError.exit_status)
+        if destinations and status == HeadlossError.exit_status and out.is_dir():
+            why = without_urls(str(error) if ours else f"{type(error).__name__}: {error}")
+            note = Note("failure", f"The run failed: {why}", warning=True)
+            with suppress(Exception), open_results(out) as results:
                 if "separation" in results.state:
                     send_news(results, Watch(results.state, None, [note]), destinations, None)
         raise

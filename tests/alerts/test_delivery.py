@@ -105,6 +105,16 @@ def test_a_run_that_fails_says_so_once_until_it_is_mended(hook):
         assert "The run failed" in hook.received[-1]["message"]
 
 
+def test_a_failure_that_nobody_foresaw_is_sent_too(hook, monkeypatch):
+    write(readings())
+    notify(hook.url)
+    monkeypatch.setattr("hybridcli.pipeline.stages.detect", lambda *_: 1 / 0)
+    for _ in range(2):
+        notify(hook.url, status=1)
+    (message,) = hook.received
+    assert "The run failed: ZeroDivisionError" in message["message"]
+
+
 def test_no_secret_is_written_anywhere(mail, hook, monkeypatch):
     def crash(*_, **__):
         raise RuntimeError(mail.url)
