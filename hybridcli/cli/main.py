@@ -32,8 +32,6 @@ class _Headloss(click.Group):
             error.show()
             code = error.exit_code
         except Exception as error:
-            if os.environ.get("HEADLOSS_DEBUG"):
-                raise
             code = console.fail(error)
         sys.exit(code or 0)
 

@@ -7,6 +7,8 @@ from hybridcli.diagnosis.names import CHECKS
 
 # Ripening and the raw water move turbidity by less than this from one hour to the next.
 _TURBID = 1.5
+# A meter wanders by less than this share of the flow.
+_MOVED = 0.02
 # Without a meter: the rise in the others' headloss that shows them taking up this one's flow.
 _TAKEN_UP = 0.01
 
@@ -21,10 +23,16 @@ def diagnose(events: pd.DataFrame, evidence: pd.DataFrame, filters: int) -> pd.D
         filters: How many the plant has. One filter's flow cannot be told from the plant's.
     """
     kind, fell = events["kind"], events["size"] < 0
-    metered, by_flow = evidence["own_flow_move"].notna(), events["cause"] == "flow"
+    flow = evidence["own_flow_move"]
+    metered, steady = flow.notna(), flow.abs() < _MOVED
+    by_flow = (events["cause"] == "flow") & ~steady
     turbid, returned = evidence["turbidity_ratio"] > _TURBID, evidence["returned"]
-    alike = events.groupby(["incident", fell])["filter"].transform("nunique")
+    alike = events.groupby(["incident", fell, kind == "slope", by_flow])["filter"].transform(
+        "nunique"
+    )
     taken_up = fell & ~metered & (evidence["plant_flow_move"] > _TAKEN_UP)
+    # Without turbid water, any other account of a fall is better than a cracked bed.
+    excused = (events["cause"] == "gap") | (flow < -_MOVED) | _amid_another(events)
     readings = [  # The first that holds is the answer.
         (kind == "sawtooth", ""),
         ((events["incident"] != "") & (alike > 1), "plant"),
@@ -34,7 +42,7 @@ def diagnose(events: pd.DataFrame, evidence: pd.DataFrame, filters: int) -> pd.D
         (kind == "spike", "instrument"),
         (returned & taken_up, "valve"),
         (returned & (metered | ~fell), "instrument"),
-        (fell & ~returned & (events["cause"] == "") & ~_amid_another(events), "breakthrough"),
+        (fell & ~returned & ~excused, "breakthrough"),
     ]
     holds, names = zip(*readings, strict=True)
     looks_like = np.select([case.to_numpy(bool) for case in holds], list(names), "")

@@ -20,7 +20,7 @@ from hybridcli.results.state import basis_of
 from hybridcli.version import code_digest
 
 
-def separate(job: Job, request: ArchiveRequest, *, fits_follow: bool = False) -> None:
+def separate(job: Job, request: ArchiveRequest) -> None:
     """Bring the cycles up to date with the archive."""
     kept = job.results.state.get("separation")
     try:

@@ -16,6 +16,7 @@ UNMETERED = {"own_flow_move": np.nan, "turbidity_ratio": np.nan}
 
 def looks_like(*events, filters=4):
     rows = pd.DataFrame([EVENT | EVIDENCE | event for event in events])
+    rows.loc[(rows["cause"] == "flow") & (rows["own_flow_move"] == 0), "own_flow_move"] = -0.2
     rows["returned"] = rows["kind"].isin(["dip", "surge", "spike"])
     found = diagnose(rows[list(EVENT)], rows[[*EVIDENCE, "returned"]], filters)
     assert found["check"].tolist() == [CHECKS.get(name, "") for name in found["looks_like"]]
@@ -36,6 +37,8 @@ def looks_like(*events, filters=4):
         ({"kind": "surge", "size": 0.3, **UNMETERED}, "instrument"),
         ({"kind": "spike", **UNMETERED}, "instrument"),
         ({"kind": "dip", **UNMETERED}, ""),
+        ({"kind": "spike", "cause": "flow", "own_flow_move": 0.002}, "instrument"),
+        ({"own_flow_move": -0.12}, ""),
         ({"size": 0.3}, ""),
         ({"cause": "gap"}, ""),
         ({"kind": "slope"}, ""),
@@ -50,6 +53,11 @@ def test_filters_that_move_together_are_the_plant_and_one_against_them_is_its_va
     shared = {"kind": "surge", "size": 0.2, "cause": "flow", "incident": "I1"}
     events = [shared | {"filter": "B"}, shared | {"filter": "C"}, shared | {"size": -0.5}]
     assert looks_like(*events) == ["plant", "plant", "valve"]
+
+
+def test_unlike_faults_at_one_moment_are_not_the_plant():
+    events = {"kind": "dip", "cause": "flow"}, {"kind": "dip", "filter": "B"}
+    assert looks_like(*(one | {"incident": "I1"} for one in events)) == ["valve", "instrument"]
 
 
 def test_a_fall_while_the_sensor_is_off_is_no_breakthrough():
