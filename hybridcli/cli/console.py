@@ -54,11 +54,16 @@ class Console(Progress):
     def finish(self, summary: Json, lines: Sequence[str], news: Sequence[str] = ()) -> None:
         """Print the summary, or its ``lines``, or with --quiet only the ``news``."""
         self._append(lines)
-        if self._as_json:
-            click.echo(json.dumps(summary))
-        else:
-            for line in news if self._quiet else lines:
-                click.echo(printable(line))
+        shown = map(printable, news if self._quiet else lines)
+        try:
+            for line in [json.dumps(summary)] if self._as_json else shown:
+                click.echo(line)
+        except BrokenPipeError:
+            raise  # As into 'head', which click passes over in silence.
+        except OSError as error:
+            raise HeadlossError(
+                f"Cannot print the output: {error.strerror}. Check where it is redirected."
+            ) from None
 
     def fail(self, error: Exception) -> int:
         """Explain ``error`` in a line or two, and return the exit status."""

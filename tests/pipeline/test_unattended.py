@@ -1,5 +1,7 @@
+import errno
 import os
 import re
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -49,6 +51,16 @@ def test_an_alert_that_could_not_be_printed_comes_again(small_plant, monkeypatch
         headloss("run", "year.csv", "--fail-on-flag", status=1)
     headloss("run", "year.csv", "--fail-on-flag", status=3)
     headloss("run", "year.csv", "--fail-on-flag", status=0)
+
+
+def test_a_full_disk_under_the_output_is_not_blamed_on_the_results(small_plant, monkeypatch):
+    def echo(text, err=False):
+        if not err:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        print(text, file=sys.stderr)
+
+    monkeypatch.setattr("hybridcli.cli.console.click.echo", echo)
+    assert "Cannot print the output" in headloss("separate", "year.csv", status=1).stderr
 
 
 def test_a_filter_that_falls_silent_is_named_on_every_run(empty_folder):
