@@ -104,9 +104,8 @@ def _forget(job: Job, values: o.Values) -> tuple[list[str], int]:
         period = {name: _ticks(moment) for name, moment in given.items() if moment}
         done = forgetting.readings(values["names"], **period)
     archive = forgetting.archive()
-    state["separation"]["archive"] = archive.state
     with excusing_silences(state):
-        update_cycles(job, request, "", from_files=False)  # With no basis, a run reads the files.
+        update_cycles(job, archive, request, basis="")  # So the next run looks at the files.
     for kept in list(state["detections"].values()):
         stages.detect(job, DetectSettings(**kept["settings"]))
     for method in list(state["reports"]):

@@ -30,7 +30,9 @@ def flags_of(verdicts: pd.DataFrame, events: pd.DataFrame) -> list[Json]:
     """
     flagged = verdicts[verdicts["verdict"] == "flagged"]
     flagged = flagged.assign(start=iso_times(flagged["start"]), end=iso_times(flagged["end"]))
-    flags = {row[0]: dict(zip(_FLAG, row, strict=True), events=[]) for row in _rows(flagged, _FLAG)}
+    flags: dict[str, Json] = {
+        row[0]: dict(zip(_FLAG, row, strict=True), events=[]) for row in _rows(flagged, _FLAG)
+    }
     events = events[(events["kind"] != "sawtooth") & events["cycle_id"].isin(list(flags))]
     # A change of slope is in other units. Without a jump beside it, its cycle's score stands in.
     jump = events["size"].abs().where(events["kind"] != "slope")

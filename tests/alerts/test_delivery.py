@@ -200,3 +200,11 @@ def test_a_night_with_nothing_to_send_loads_no_mailer_and_writes_nothing(hook, m
         assert (done.returncode, "click" in imported) == (0, True)
         assert not imported & {"apprise", "requests", "numpy", "pandas"}
     assert Path(OUT, "headloss-results.json").stat().st_mtime_ns == before
+
+
+def test_a_traceback_for_debugging_quotes_no_url(monkeypatch):
+    monkeypatch.setenv("HEADLOSS_DEBUG", "1")
+    Path("headloss.toml").write_text(f"notify = json://me:{SECRET}@127.0.0.1/\n")
+    said = headloss("run", "exports", status=2).stderr
+    assert "Traceback" in said
+    assert SECRET not in said
