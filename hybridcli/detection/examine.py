@@ -9,7 +9,7 @@ from hybridcli.cycles.plant import Plant
 from hybridcli.detection import running
 from hybridcli.detection.causes import Causes
 from hybridcli.detection.detectors import load_detector
-from hybridcli.detection.findings import Candidate, Change, Finding
+from hybridcli.detection.findings import Candidate, Change, Examined
 from hybridcli.detection.growth import sample_growth
 from hybridcli.detection.judged import Judged
 from hybridcli.detection.points import Outcome, as_points
@@ -26,20 +26,20 @@ class _Skipped(Exception):
     """Carries the sentence that says why a cycle has no fit."""
 
 
-def examine(cycle: Cycle, plant: Plant, settings: DetectSettings) -> Finding:
+def examine(cycle: Cycle, plant: Plant, settings: DetectSettings) -> Examined:
     """Fit one cycle. One that cannot be fitted comes back skipped, with the reason."""
     judged = Judged(cycle)
     try:
         outcome = _fit(cycle, judged, plant, settings)
     except _Skipped as skipped:
-        return Finding(cycle.cycle_id, str(skipped))
+        return Examined(cycle.cycle_id, str(skipped))
     changes, points = outcome.changes, outcome.points
     if changes and (cycle.pauses or cycle.normalised):
         changes = judged.unexplained(outcome)
     if cycle.status == "running":
         changes = running.confirmed(changes, points)
     causes = Causes(judged, points)
-    return Finding(
+    return Examined(
         cycle.cycle_id,
         seconds=cycle.seconds.item(-1),
         sigma=outcome.sigma,

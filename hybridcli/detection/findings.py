@@ -60,7 +60,7 @@ class Candidate(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Finding:
+class Examined:
     """All that a verdict needs to know of one cycle."""
 
     cycle_id: str
@@ -78,10 +78,10 @@ class Finding:
 
 
 _DTYPES = {str: "str", float: "float64", int: "int64", bool: "bool", np.datetime64: "M8[us]"}
-_FITS = {name: kind for name, kind in Finding.__annotations__.items() if name != "candidates"}
+_FITS = {name: kind for name, kind in Examined.__annotations__.items() if name != "candidates"}
 
 
-def tabulate(findings: Sequence[Finding]) -> tuple[pd.DataFrame, pd.DataFrame]:
+def tabulate(findings: Sequence[Examined]) -> tuple[pd.DataFrame, pd.DataFrame]:
     """FITS, a row per cycle, and CHANGES, a row per candidate event."""
     candidates = [candidate for finding in findings for candidate in finding.candidates]
     return _table(findings, _FITS), _table(candidates, Candidate.__annotations__)

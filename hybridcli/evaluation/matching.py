@@ -20,7 +20,7 @@ _MINUTE = np.timedelta64(1, "m")
 
 
 @dataclass(frozen=True)
-class Period:
+class NamedTime:
     """The time that a row names, both ends included. A moment begins and ends at once."""
 
     begin: np.datetime64
@@ -30,11 +30,11 @@ class Period:
     moment: np.datetime64 = NO_TIME
     """The time of the anomaly within it, if the row gives that too."""
 
-    def narrowed(self) -> "Period":
-        return self if np.isnat(self.moment) else Period(self.moment, self.moment)
+    def narrowed(self) -> "NamedTime":
+        return self if np.isnat(self.moment) else NamedTime(self.moment, self.moment)
 
 
-_UNKNOWN = Period(NO_TIME, NO_TIME)
+_UNKNOWN = NamedTime(NO_TIME, NO_TIME)
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Match:
 
     entry: Entry
     cycle_ids: tuple[str, ...]
-    period: Period
+    period: NamedTime
     """NaT at both ends if the row gives no time that can be read."""
     why: str = ""
     """What is wrong, unless the row matches exactly one cycle."""
@@ -66,7 +66,7 @@ def match_key(key: Key, cycles: pd.DataFrame, tags: Tags) -> list[list[Match]]:
     return [archive.match(entry, periods.get(entry, _UNKNOWN)) for entry in key.entries]
 
 
-def _periods(entries: list[Entry], key: Key, cycles: pd.DataFrame) -> list[Period]:
+def _periods(entries: list[Entry], key: Key, cycles: pd.DataFrame) -> list[NamedTime]:
     span = np.array([cycles["start"].min(), cycles["end"].max()], dtype="datetime64[us]")
     typed = [time for entry in entries for time in (entry.start, entry.end, entry.moment)]
     times, whole = (
@@ -82,7 +82,7 @@ def _periods(entries: list[Entry], key: Key, cycles: pd.DataFrame) -> list[Perio
             end += DAY
         inside = begin <= moment <= end and not dates[2]
         count = int(dates[: 2 if entry.end.date else 1].sum())
-        periods.append(Period(begin, end, count, moment if inside else NO_TIME))
+        periods.append(NamedTime(begin, end, count, moment if inside else NO_TIME))
     return periods
 
 
@@ -108,7 +108,7 @@ class _Filter:
         around = self.paused & (self.start <= start) & (start <= self.end)
         return tuple(self.ids[near if near.any() else around])
 
-    def during(self, period: Period) -> tuple[str, ...]:
+    def during(self, period: NamedTime) -> tuple[str, ...]:
         """The cycles of a period, by the strictest test that any of them passes."""
         overlap = np.minimum(self.end, period.end) - np.maximum(self.start, period.begin)
         touching = overlap >= np.timedelta64(0, "us")
@@ -142,17 +142,17 @@ class _Archive:
             )
         )
 
-    def match(self, entry: Entry, period: Period) -> list[Match]:
+    def match(self, entry: Entry, period: NamedTime) -> list[Match]:
         name, started = _split_id(entry.cycle_id)
         if found := self._by_id(entry, name, started, period):
             return [found]
         if entry.cycle_id and not entry.start.date:
-            return [Match(entry, (), Period(started, started), "no cycle has this id")]
+            return [Match(entry, (), NamedTime(started, started), "no cycle has this id")]
         typed = entry.filter if entry.filter.name else TypedFilter(name)
         return [self._by_time(entry, text, names, period) for text, names in self.meant(typed)]
 
     def _by_id(
-        self, entry: Entry, name: str, started: np.datetime64, period: Period
+        self, entry: Entry, name: str, started: np.datetime64, period: NamedTime
     ) -> Match | None:
         """The moment outranks the id, which stays with the first half of a cycle that splits."""
         known = entry.cycle_id in self.ids
@@ -167,7 +167,7 @@ class _Archive:
             found = (entry.cycle_id,) if known else cycles.successors(started)
         return Match(entry, found, period) if len(found) == 1 else None
 
-    def _by_time(self, entry: Entry, name: str, names: list[str], period: Period) -> Match:
+    def _by_time(self, entry: Entry, name: str, names: list[str], period: NamedTime) -> Match:
         if why := _unusable(entry, name, names, period):
             return Match(entry, (), period, why)
         cycles = self.filters[names[0]]
@@ -180,7 +180,7 @@ class _Archive:
         return Match(entry, found, period, why)
 
 
-def _unusable(entry: Entry, name: str, names: list[str], period: Period) -> str:
+def _unusable(entry: Entry, name: str, names: list[str], period: NamedTime) -> str:
     if not entry.start.date:
         return "gives no date and no cycle_id"
     for typed, time in ((entry.start, period.begin), (entry.end, period.end)):

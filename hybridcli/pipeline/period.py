@@ -22,7 +22,7 @@ _LEAD_IN = np.timedelta64(1, "D")
 _MOST_KEPT_BYTES = 200_000_000
 
 
-class Source(Protocol):
+class StoredReadings(Protocol):
     """An archive, as the store serves it."""
 
     def readings(self, name: str, /, since: np.datetime64 | None = None) -> pd.DataFrame: ...
@@ -51,7 +51,7 @@ def openings(cycles: pd.DataFrame, since: np.datetime64 | None) -> dict[str, Ope
 class Period:
     """Loads filters one at a time, and keeps as many as fit. Threads may share it."""
 
-    def __init__(self, source: Source, opens: Mapping[str, Opening]) -> None:
+    def __init__(self, source: StoredReadings, opens: Mapping[str, Opening]) -> None:
         self.source, self.opens = source, opens
         self._kept: dict[str, pd.DataFrame] = {}
         self._sizes: dict[str, int] = {}
