@@ -10,7 +10,7 @@ import numpy as np
 
 from hybridcli.archive.files import natural
 from hybridcli.archive.inventory.behaviour import Behaviour
-from hybridcli.archive.inventory.entries import Entry
+from hybridcli.archive.inventory.entries import TagEntry
 from hybridcli.archive.inventory.tags import Tag
 from hybridcli.archive.overview import FilterSummary, Inspection, TableSummary, TagSummary
 from hybridcli.archive.pins import Pins, common_pins, filter_map, pins_of
@@ -80,7 +80,7 @@ def _summarise(extraction: Extraction) -> TableSummary:
 
 
 def _with_uses(
-    table: TableSummary, tags: Mapping[Tag, int], entries: Mapping[Tag, Entry]
+    table: TableSummary, tags: Mapping[Tag, int], entries: Mapping[Tag, TagEntry]
 ) -> TableSummary:
     uses = {tag: entries[tag].quantity for tag in tags if tag in entries and entries[tag].serves}
 
@@ -97,8 +97,8 @@ def _with_uses(
     )
 
 
-def _tag_summary(tag: Tag, entry: Entry | None) -> TagSummary:
-    entry = entry or Entry(tag, Behaviour(), [], tag.quantity, tag.evidence, tag.role)
+def _tag_summary(tag: Tag, entry: TagEntry | None) -> TagSummary:
+    entry = entry or TagEntry(tag, Behaviour(), [], tag.quantity, tag.evidence, tag.role)
     why = "nothing says what it is" if not entry.quantity else "it is another quantity"
     why = why if entry.is_reading else f"its name says {entry.role}"
     return TagSummary(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from hybridcli.archive.inventory.entries import Entry
+from hybridcli.archive.inventory.entries import TagEntry
 from hybridcli.archive.language.names import identity
 from hybridcli.archive.language.units import HEADLOSS_UNITS
 from hybridcli.archive.quantities import QUANTITIES
@@ -62,7 +62,7 @@ def filter_map(archive: Archive) -> dict[str, dict[str, list[str]]]:
     return found
 
 
-def _differs(other: Entry, entry: Entry) -> bool:
+def _differs(other: TagEntry, entry: TagEntry) -> bool:
     """Whether a tag of the same text is told from this one without its file or sheet."""
     if other.serves and other.quantity == entry.quantity:
         return True

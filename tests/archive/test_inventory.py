@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from hybridcli.errors import HeadlossError
@@ -24,6 +24,7 @@ from tests.archive.exports import (
     signals,
 )
 from tests.archive.helpers import Result, Runs, assert_same, read
+from tests.command import headloss
 
 FORMS = ("wide", "tags", "files")
 NO_HEADLOSS = [k for k in OTHERS if k not in ("inlet", "outlet", "normalised", "maximum")]
@@ -72,6 +73,12 @@ def test_no_other_sawtooth_passes_for_headloss(tmp_path, scheme):
         read(tmp_path)
 
 
+def verdicts(archive, out):
+    headloss("separate", archive, "-o", out, "--jobs", 1)
+    headloss("detect", "-o", out, "--jobs", 1)
+    return pd.read_csv(out / "auto" / "verdicts.csv")
+
+
 _additions = st.lists(
     st.tuples(
         st.lists(st.sampled_from(OTHERS), min_size=1, max_size=4, unique=True),
@@ -82,10 +89,9 @@ _additions = st.lists(
 )
 
 
-@settings(max_examples=15, derandomize=True, deadline=None)
+@settings(max_examples=15, derandomize=True, deadline=None, phases=[Phase.generate])
 @given(scheme=st.sampled_from(list(SCHEMES)), additions=_additions, seed=st.integers(0, 999))
-def test_other_tags_change_no_reading_in_any_order(tmp_path_factory, scheme, additions, seed):
-    """Verdicts are made from the readings alone, so they cannot change either."""
+def test_other_tags_change_no_verdict_in_any_order(tmp_path_factory, scheme, additions, seed):
     root, rng = tmp_path_factory.mktemp("plant"), np.random.default_rng(seed)
     main = export(scheme, WANTED)
     save(main, root / "clean", "export")
@@ -110,6 +116,9 @@ def test_other_tags_change_no_reading_in_any_order(tmp_path_factory, scheme, add
     for result in (read(root / "all"), nightly):
         assert_plant(result)
         assert_same(result, clean)
+    expected = verdicts(root / "clean", root / "out clean")
+    assert 0 < (expected["verdict"] == "flagged").sum() < len(expected)
+    pd.testing.assert_frame_equal(verdicts(root / "all", root / "out all"), expected)
 
 
 @pytest.mark.parametrize("newer", ["a.csv", "b.csv"])
@@ -168,7 +177,7 @@ def test_two_sawteeth_for_one_filter_are_a_question(tmp_path, form):
 
 
 @pytest.mark.parametrize(
-    "name", ["Highest LOH", "Avg LOH", "Cartridge DP", "F1 LOH (psi)", "F1 LOH %"]
+    "name", ["Highest LOH", "Avg LOH", "Cartridge DP", "F1 LOH (psi)", "F1 LOH %", "F1 LOH (mA)"]
 )
 def test_a_sawtooth_with_a_headlosss_name_may_still_be_no_filter(tmp_path, name):
     save(by_filter("headloss", "F{n} LOH (ft)").assign(**{name: ONE["normalised"]}), tmp_path, "a")
@@ -196,6 +205,8 @@ def test_a_membranes_headloss_is_its_tmp(tmp_path):
      ("Flow", "total_flow"),
      ("Raw Water Flow FT-100", "total_flow"), ("Elm Road WTP flow total", "total_flow"),
      ("Water temperature (C)", "temperature"), ("raw_temp", "temperature"), ("TT-1", "temperature"),
+     ("T [°C]", "temperature"), ("T (C)", "temperature"), ("PTemp_C", None),
+     ("Débit eau brute", "total_flow"),
      ("Backwash flow", None), ("Well 1 flow", None), ("Plant service flow", None),
      ("Finished water flow", None), ("Air temperature", None), ("Motor 1 temp", None),
      ("Combined turbidity", None), ("Clarifier 1 turbidity", None), ("Pump 1 running", None)],
@@ -247,10 +258,34 @@ def test_turbidity_keeps_its_own_times(tmp_path):
     [("F{n}_PDIT_10{n}", "F{n}_FIT_20{n}"), ("30-PDIT-0{n}01.PV", "30-FIT-0{n}01.PV"),
      ("mbr_{n}_tmp", "mbr_{n}_perm_flow"), ("Filter {n} LOH", "Filter #0{n} Eff. Flow Meter"),
      ("WTP.FLT{n}.DP", "Flow of filter {n}"), ("Filter 1{n} LOH", "F1{n} Q"),
-     ("PDIT-{n}10", "FIT-{n}20")],
+     ("PDIT-{n}10", "FIT-{n}20"), ("PDIT-30{n}", "FIT-31{n}"),
+     ("PDIT-301{n} Filter {n} Headloss", "FIT-455{n} Filter {n} Flow"),
+     ("High Rate Filter {n} LOH", "High Rate Filter {n} Flow")],
 )  # fmt: skip
 def test_a_flow_pairs_by_the_shared_part_of_its_name(tmp_path, headloss, flow):
     save(by_filter("headloss", headloss).join(by_filter("flow", flow).iloc[:, ::-1]), tmp_path, "a")
+    assert_plant(read(tmp_path), ["headloss", "flow"])
+
+
+def test_loops_of_another_hundred_pair_only_at_the_users_word(tmp_path):
+    save(by_filter("headloss", "PDIT-30{n}").join(by_filter("flow", "FIT-77{n}")), tmp_path, "a")
+    result = read(tmp_path)
+    assert_plant(result, ["headloss"])
+    assert "'FIT-771', 'FIT-772', 'FIT-773' fit no filter" in result.notes
+    tables = {f"Filter 30{n}": {"flow_column": f"FIT-77{n}"} for n in FILTERS}
+    for advice in ({"flow_column": "FIT-*"}, {"filters": tables}):
+        assert_plant(read(tmp_path, **advice), ["headloss", "flow"])
+
+
+def test_more_loops_than_filters_pair_with_none(tmp_path):
+    flows = by_filter("flow", "FIT-31{n}").assign(**{"FIT-314": ONE["flow"]})
+    save(by_filter("headloss", "PDIT-30{n}").join(flows), tmp_path, "a")
+    assert_plant(read(tmp_path), ["headloss"])
+
+
+def test_a_meter_and_its_controller_are_no_rivals(tmp_path):
+    flows = by_filter("flow", "FT-30{n}").join(by_filter("flow", "FIC-30{n}.PV"))
+    save(by_filter("headloss", "PDT-30{n}").join(flows), tmp_path, "a")
     assert_plant(read(tmp_path), ["headloss", "flow"])
 
 
@@ -317,6 +352,45 @@ def test_a_column_of_attributes_keeps_setpoints_out(tmp_path):
     ]
     pd.concat(rows).to_csv(tmp_path / "a.csv")
     assert_plant(read(tmp_path), ["headloss"])
+
+
+def test_a_column_of_roles_beside_a_headloss_names_no_filter(tmp_path):
+    rows = [
+        table(Filter=f"F{n}", Type=role, Headloss=signals(n)[kind])
+        for n in FILTERS
+        for role, kind in [("Target", "setpoint"), ("Actual", "headloss"), ("Maximum", "maximum")]
+    ]
+    pd.concat(rows).to_csv(tmp_path / "a.csv")
+    result = read(tmp_path)
+    assert_plant(result, ["headloss"])
+    assert list(result) == ["F1", "F2", "F3"]
+
+
+def test_the_weather_and_the_analysers_in_files_of_their_own(tmp_path):
+    save(by_filter("headloss", "Filter {n} LOH"), tmp_path, "trend")
+    save(by_filter("turbidity", "IFE {n}"), tmp_path, "compliance")
+    save(table(Temperature=25 + NOISE), tmp_path, "weather")
+    assert_plant(read(tmp_path), ["headloss", "turbidity"])
+
+
+@pytest.mark.parametrize("word", ["CV", "Effluent", "OUT"])
+def test_a_word_that_may_mean_a_valve_is_not_taken_in_silence(tmp_path, word):
+    valves = by_filter("valve", f"Filter {{n}} {word}")
+    save(valves.join(by_filter("flow", "Filter {n} Flow")), tmp_path, "a")
+    assert "No name says headloss" in warnings(read(tmp_path))
+
+
+@pytest.mark.parametrize("named", [False, True])
+@pytest.mark.parametrize(
+    ("file", "column", "name"),
+    [("log", "Feed pressure", "Feed pressure"), ("pilot", "Feed pressure", "Feed pressure"),
+     ("log", "Vessel 1 Outlet Pressure", "Vessel 1 Outlet Pressure"),
+     ("log", "Filter inlet pressure (psi)", "Filter pressure"),
+     ("Filter 2", "Feed pressure", "Filter 2"), ("temp", "value", "temp"), ("temp", "DP", "temp")],
+)  # fmt: skip
+def test_a_lone_series_keeps_the_name_that_its_cycle_ids_have(tmp_path, file, column, name, named):
+    save(table(**{column: ONE["headloss"]}), tmp_path, file)
+    assert list(read(tmp_path, headloss_column=[column] * named)) == [name]
 
 
 def test_home_assistant(tmp_path):

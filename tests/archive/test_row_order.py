@@ -38,6 +38,13 @@ def test_an_operating_day_runs_on_past_midnight(tmp_path, order, start):
     assert_holds(read(tmp_path), WIDE)
 
 
+@pytest.mark.parametrize("way", [1, -1])
+def test_a_log_may_begin_in_the_small_hours_of_an_operating_day(tmp_path, way):
+    late = WIDE[WIDE.index >= WIDE.index[0].ceil("D")]
+    dated(late.reset_index(), "7h")[::way].to_csv(tmp_path / "a.csv", index=False)
+    assert_holds(read(tmp_path), late)
+
+
 @pytest.mark.parametrize("block", [3000, 1 << 20])
 def test_an_operating_day_in_the_name_of_its_file(tmp_path, monkeypatch, block):
     monkeypatch.setattr("hybridcli.archive.containers.delimited.BLOCK_BYTES", block)

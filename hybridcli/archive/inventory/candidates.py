@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from hybridcli.archive.inventory.behaviour import COUNTER, FLAT, SAWTOOTH, VARIED
-from hybridcli.archive.inventory.entries import Entry
+from hybridcli.archive.inventory.entries import TagEntry
 from hybridcli.archive.inventory.rivals import two_candidates
 from hybridcli.archive.inventory.tags import BARE, HINT, PRESSURE, USER
 from hybridcli.archive.language import vocabulary as words
@@ -19,7 +19,7 @@ _COMPARED = 60
 """Families of sawteeth that are compared in pairs."""
 
 
-def named_as_headloss(entries: Sequence[Entry]) -> list[Entry]:
+def named_as_headloss(entries: Sequence[TagEntry]) -> list[TagEntry]:
     """Those ``entries`` that the user or their names make headloss, less what is no filter's."""
     named = [entry for entry in entries if entry.quantity == "headloss"]
     readings = [entry for entry in named if entry.is_reading]
@@ -44,7 +44,7 @@ def named_as_headloss(entries: Sequence[Entry]) -> list[Entry]:
     return [entry for entry in named if not entry.left_out]
 
 
-def shaped_as_headloss(entries: Sequence[Entry], anything_else: bool) -> list[Entry]:
+def shaped_as_headloss(entries: Sequence[TagEntry], anything_else: bool) -> list[TagEntry]:
     """Where none of the ``entries`` is named as headloss: the sawteeth, and pressures first.
 
     A lone series is taken whatever its shape, unless the archive has ``anything_else`` beside it.
@@ -64,7 +64,7 @@ def shaped_as_headloss(entries: Sequence[Entry], anything_else: bool) -> list[En
     return left if lone and not (sides or counts) else []
 
 
-def _sawteeth(entries: Sequence[Entry]) -> list[Entry]:
+def _sawteeth(entries: Sequence[TagEntry]) -> list[TagEntry]:
     """With them come those of their families that may be dead or idle."""
     best = min((entry.grade for entry in entries), default=0)
     families = list(filter(_toothed, _families([e for e in entries if e.grade == best])))
@@ -77,7 +77,7 @@ def _sawteeth(entries: Sequence[Entry]) -> list[Entry]:
     return [e for e in members if e.behaviour.shape != VARIED or filter_in(e.tag.filter)]
 
 
-def _is_outsider(entry: Entry) -> bool:
+def _is_outsider(entry: TagEntry) -> bool:
     """Whether this is as "Avg LOH" or "Cartridge DP" is beside "F1 LOH" and "F2 LOH"."""
     name = entry.tag.filter
     if entry.evidence == USER or entry.from_release or entry.tag.place or filter_in(name):
@@ -89,20 +89,20 @@ def _is_outsider(entry: Entry) -> bool:
     return bool(said) and not (entry.number or phrases(name, words.FILTER))
 
 
-def _beside(members: Sequence[Entry], others: Sequence[Entry]) -> list[Entry]:
+def _beside(members: Sequence[TagEntry], others: Sequence[TagEntry]) -> list[TagEntry]:
     """Those of the ``others`` that were logged while a family was."""
     return [e for e in others if e not in members and e.behaviour.overlaps(members[0].behaviour)]
 
 
-def _toothed(entries: Sequence[Entry]) -> list[Entry]:
+def _toothed(entries: Sequence[TagEntry]) -> list[TagEntry]:
     return [entry for entry in entries if entry.behaviour.shape == SAWTOOTH]
 
 
-def _too_short(entries: Sequence[Entry]) -> bool:
+def _too_short(entries: Sequence[TagEntry]) -> bool:
     return not any(entry.behaviour.shape for entry in entries)
 
 
-def _families(entries: Sequence[Entry]) -> list[list[Entry]]:
+def _families(entries: Sequence[TagEntry]) -> list[list[TagEntry]]:
     """Tags whose names differ only in their numbers are one quantity."""
     families = defaultdict(list)
     for entry in entries:

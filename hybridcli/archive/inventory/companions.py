@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from hybridcli.archive.inventory.behaviour import COUNTER, FLAT
-from hybridcli.archive.inventory.entries import Entry, Filter, Tables
+from hybridcli.archive.inventory.entries import Filter, Tables, TagEntry
 from hybridcli.archive.inventory.owners import Owners
+from hybridcli.archive.inventory.rivals import SAME_LEVEL
 from hybridcli.archive.inventory.tags import ROLES, USER
 from hybridcli.archive.language import vocabulary as words
 from hybridcli.archive.language.names import (
@@ -19,6 +20,7 @@ from hybridcli.archive.quantities import QUANTITIES, SIDES
 from hybridcli.archive.settings import toml_key
 
 RIVALS = "another tag fits as well"
+NOBODYS = "it goes with no filter"
 _WHOLE_PLANT = words.WHOLE | words.WATER | words.FILTER
 _AGREE = 1.15
 """Two of the plant's meters whose levels are within this factor measure the same water."""
@@ -27,7 +29,7 @@ _WARMEST = 110
 
 
 def filters_by_pressure(
-    entries: Sequence[Entry], filters: Sequence[Filter], tables: Tables
+    entries: Sequence[TagEntry], filters: Sequence[Filter], tables: Tables
 ) -> list[Filter]:
     """The filters that have no headloss, but a pressure on each side."""
     sides = {side: [entry for entry in entries if entry.quantity == side] for side in SIDES}
@@ -48,7 +50,7 @@ def filters_by_pressure(
     return list(found.values())
 
 
-def pair(entries: Sequence[Entry], filters: Sequence[Filter], tables: Tables) -> None:
+def pair(entries: Sequence[TagEntry], filters: Sequence[Filter], tables: Tables) -> None:
     """Settles whom each of the ``entries`` serves, or why it is left out."""
     owners, options = Owners(filters, entries), defaultdict(list)
     measured = {each.name for each in filters if each.entries[0].quantity == "headloss"}
@@ -57,7 +59,7 @@ def pair(entries: Sequence[Entry], filters: Sequence[Filter], tables: Tables) ->
         peers[entry.quantity].append(entry)
     for entry in entries:
         names, loosely = _served(entry, owners, filters, peers[entry.quantity])
-        entry.left_out = _unfit(entry, loosely) or ("" if names else "it goes with no filter")
+        entry.left_out = _unfit(entry, loosely) or ("" if names else NOBODYS)
         for name in names if not entry.left_out else ():
             pinned = QUANTITIES[entry.quantity].option in tables.get(name, {})
             if entry.quantity in SIDES and name in measured:
@@ -74,7 +76,7 @@ def pair(entries: Sequence[Entry], filters: Sequence[Filter], tables: Tables) ->
 
 
 def _served(
-    entry: Entry, owners: Owners, filters: Sequence[Filter], peers: Sequence[Entry]
+    entry: TagEntry, owners: Owners, filters: Sequence[Filter], peers: Sequence[TagEntry]
 ) -> tuple[list[str], bool]:
     """Whom a tag would serve, and whether its name fits only loosely. A flow may be the total."""
     if entry.tables:
@@ -103,14 +105,14 @@ def _served(
     return [filters[0].name] if beside and entry.tag.place == name else [], True
 
 
-def _is_common(entry: Entry, peers: Sequence[Entry]) -> bool:
+def _is_common(entry: TagEntry, peers: Sequence[TagEntry]) -> bool:
     """Whether a tag names no filter, or is the only one that the user gave for its quantity."""
     if entry.evidence == USER and not entry.tables:
         return all(p.tag.title == entry.tag.title for p in peers if p.evidence == USER)
     return entry.tag.filter in ("", UNNAMED)
 
 
-def _unfit(entry: Entry, loosely: bool) -> str:
+def _unfit(entry: TagEntry, loosely: bool) -> str:
     behaviour = entry.behaviour
     if entry.evidence == USER or entry.from_release:
         return ""
@@ -127,7 +129,7 @@ def _unfit(entry: Entry, loosely: bool) -> str:
     return ""
 
 
-def _choose(ranked: Sequence[tuple[tuple[int, ...], Entry]], name: str) -> list[Entry]:
+def _choose(ranked: Sequence[tuple[tuple[int, ...], TagEntry]], name: str) -> list[TagEntry]:
     """The best tag for one quantity of a filter, and those that only continue it."""
     best, taken = ranked[0][0], [ranked[0][1]]
     for rank, entry in ranked[1:]:
@@ -138,9 +140,12 @@ def _choose(ranked: Sequence[tuple[tuple[int, ...], Entry]], name: str) -> list[
         follows = not rivals and ours.readings and (like or rank[-2:] <= best[-2:])
         # Exports of one meter overlap, where two meters stand side by side in a table.
         beside = any(ours.shares_table(other.behaviour) for other in rivals)
+        # As a meter and its controller do. But a per cent of a pressure is much of a headloss.
+        agrees = rivals and ours.is_like(rivals[0].behaviour, SAME_LEVEL if name else _AGREE)
+        agrees = agrees and entry.quantity not in SIDES
         if given or follows or (rank == best and like and name and not beside):
             taken.append(entry)
-        elif rank > best or not rivals or (not name and ours.is_like(rivals[0].behaviour, _AGREE)):
+        elif rank > best or not rivals or agrees:
             entry.left_out = f"{taken[0].tag.title!r} is used"
         else:  # A wrong flow would explain events wrongly, so neither is taken.
             for _, each in ranked:

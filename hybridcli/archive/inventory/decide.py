@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from hybridcli.archive.inventory.behaviour import SAWTOOTH
 from hybridcli.archive.inventory.candidates import named_as_headloss, shaped_as_headloss
 from hybridcli.archive.inventory.companions import filters_by_pressure, pair
-from hybridcli.archive.inventory.entries import Entry, Filter, list_entries, obey
+from hybridcli.archive.inventory.entries import Filter, TagEntry, list_entries, obey
 from hybridcli.archive.inventory.filters import find_filters
 from hybridcli.archive.inventory.remarks import inventory_notes
 from hybridcli.archive.inventory.tags import BARE, USER
@@ -26,7 +26,7 @@ _FREEZING, _TROPICAL = 32, 45
 
 @dataclass(frozen=True)
 class Inventory:
-    entries: list[Entry]
+    entries: list[TagEntry]
     served: dict[Channel, tuple[Channel, ...]]
     areas: dict[str, float]
     """In m2, by filter."""
@@ -68,7 +68,7 @@ def take_inventory(
     return Inventory(entries, served, settings.per_filter("filter_area"), notes)
 
 
-def _filters(entries: Sequence[Entry], settings: ReadSettings) -> list[Filter]:
+def _filters(entries: Sequence[TagEntry], settings: ReadSettings) -> list[Filter]:
     candidates = [entry for entry in entries if not entry.left_out]
     named = named_as_headloss(candidates)
     filters = find_filters(named, settings.filters)
@@ -90,7 +90,7 @@ def _filters(entries: Sequence[Entry], settings: ReadSettings) -> list[Filter]:
     return filters
 
 
-def _check(entries: Sequence[Entry], filters: Sequence[Filter], settings: ReadSettings) -> None:
+def _check(entries: Sequence[TagEntry], filters: Sequence[Filter], settings: ReadSettings) -> None:
     """There must be a filter, and what the user has named must be of use to one."""
     if entries and not filters:
         names = dict.fromkeys(name for e in entries for name in (e.tag.title, e.tag.column) if name)
@@ -124,7 +124,7 @@ def _check(entries: Sequence[Entry], filters: Sequence[Filter], settings: ReadSe
                     )
 
 
-def _unit(entry: Entry, stored: Channel, name: str, settings: ReadSettings, us: bool) -> str:
+def _unit(entry: TagEntry, stored: Channel, name: str, settings: ReadSettings, us: bool) -> str:
     if entry.quantity == "temperature":
         if stored.unit in QUANTITIES["temperature"].units:
             return stored.unit

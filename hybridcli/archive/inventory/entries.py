@@ -27,7 +27,7 @@ Tables = Mapping[str, Mapping[str, Any]]
 
 
 @dataclass(eq=False)
-class Entry:
+class TagEntry:
     """One tag of the archive: what its table said, and what has been decided since."""
 
     tag: Tag
@@ -88,13 +88,13 @@ class Entry:
 @dataclass(eq=False)
 class Filter:
     name: str
-    entries: list[Entry] = field(default_factory=list)
+    entries: list[TagEntry] = field(default_factory=list)
     """Those that give its headloss, or its two pressures."""
     pinned: bool = False
     """Whether its table in the config says which those are."""
 
 
-def list_entries(stored: Sequence[Channel], known: Mapping[str, Behaviour]) -> list[Entry]:
+def list_entries(stored: Sequence[Channel], known: Mapping[str, Behaviour]) -> list[TagEntry]:
     """An entry for each tag with readings, and for each that was only watched. Oldest first."""
     channels = defaultdict(list)
     for channel in dict.fromkeys(stored):
@@ -102,11 +102,11 @@ def list_entries(stored: Sequence[Channel], known: Mapping[str, Behaviour]) -> l
     found = [(tag, known.get(key, Behaviour()), own) for (tag, key), own in channels.items()]
     keys = {key for _, key in channels}
     found += [(Tag.parse(k), b, []) for k, b in known.items() if not b.stored and k not in keys]
-    entries = [Entry(tag, b, own, tag.quantity, tag.evidence, tag.role) for tag, b, own in found]
+    entries = [TagEntry(tag, b, own, tag.quantity, tag.evidence, tag.role) for tag, b, own in found]
     return sorted(entries, key=lambda entry: entry.behaviour.order)
 
 
-def obey(entries: Sequence[Entry], settings: ReadSettings) -> None:
+def obey(entries: Sequence[TagEntry], settings: ReadSettings) -> None:
     """What the user says comes first, and a flag for a quantity rules out every other tag."""
     named = defaultdict(list)
     for entry in entries:
@@ -138,7 +138,7 @@ def obey(entries: Sequence[Entry], settings: ReadSettings) -> None:
             entry.left_out = f"{flag} does not name it"
 
 
-def _meant(choice: Choice, found: list[Entry]) -> list[Entry]:
+def _meant(choice: Choice, found: list[TagEntry]) -> list[TagEntry]:
     """Of columns with one name: the readings, not their summary; in a filter's table, its own."""
     if not choice.is_glob:
         best = min(entry.grade for entry in found)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from hybridcli.archive.inventory.entries import Entry, Filter, Tables
+from hybridcli.archive.inventory.entries import Filter, Tables, TagEntry
 from hybridcli.archive.inventory.rivals import Standing, compare, rank, two_candidates
 from hybridcli.archive.inventory.tags import BARE, NAME, PLACE, SHAPE, USER
 from hybridcli.archive.language.meaning import read_name
@@ -13,7 +13,7 @@ from hybridcli.archive.settings import toml_key
 _KEY = "headloss_column"
 
 
-def find_filters(chosen: Sequence[Entry], tables: Tables) -> list[Filter]:
+def find_filters(chosen: Sequence[TagEntry], tables: Tables) -> list[Filter]:
     """Each of the ``chosen`` joins a filter, begins one, or gives way to a better tag.
 
     ``tables`` are the config's, by filter.
@@ -25,7 +25,7 @@ def find_filters(chosen: Sequence[Entry], tables: Tables) -> list[Filter]:
         for name, patterns in listed.items()
         for claim in (*(read_name(pattern).filter for pattern in patterns), name)
     }
-    by_number: dict[tuple[str, ...], list[tuple[Filter, Entry]]] = defaultdict(list)
+    by_number: dict[tuple[str, ...], list[tuple[Filter, TagEntry]]] = defaultdict(list)
     for entry in sorted(chosen, key=rank):
         entry.quantity = "headloss"
         entry.evidence = entry.evidence if entry.evidence in (USER, NAME, PLACE, BARE) else SHAPE
@@ -43,12 +43,13 @@ def find_filters(chosen: Sequence[Entry], tables: Tables) -> list[Filter]:
     found = list({home: 0 for pairs in by_number.values() for home, _ in pairs})
     for each in found:
         if not each.pinned:  # The first name stays, since cycle ids are made from it.
-            each.name = min(each.entries, key=lambda entry: entry.behaviour.order).tag.filter
+            first = min(each.entries, key=lambda entry: entry.behaviour.order).tag
+            each.name = first.whole_name or first.filter
     _check_unnamed(found)
     return _told_apart(found)
 
 
-def _homes(entry: Entry, near: Sequence[tuple[Filter, Entry]]) -> list[Filter]:
+def _homes(entry: TagEntry, near: Sequence[tuple[Filter, TagEntry]]) -> list[Filter]:
     """The filter that a tag belongs to, which may be a new one; none if it is left out."""
     name = identity(entry.tag.filter)
     near = sorted(near, key=lambda pair: identity(pair[1].tag.filter) != name)

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 
 from hybridcli.archive.inventory.behaviour import SAWTOOTH
 from hybridcli.archive.inventory.choices import all_choices
-from hybridcli.archive.inventory.companions import RIVALS
-from hybridcli.archive.inventory.entries import Entry, Filter
+from hybridcli.archive.inventory.companions import NOBODYS, RIVALS
+from hybridcli.archive.inventory.entries import Filter, TagEntry
 from hybridcli.archive.inventory.tags import HINT, SHAPE
 from hybridcli.archive.language.names import identity, listed
+from hybridcli.archive.quantities import QUANTITIES
 from hybridcli.archive.settings import ReadSettings, toml_key
 from hybridcli.archive.values.ticks import show
 from hybridcli.notes import Note
@@ -18,7 +19,7 @@ _SIZEABLE = 100
 
 
 def inventory_notes(
-    entries: Sequence[Entry], filters: Sequence[Filter], settings: ReadSettings
+    entries: Sequence[TagEntry], filters: Sequence[Filter], settings: ReadSettings
 ) -> Iterator[Note]:
     """The notes on ``entries``, once it is settled which serve the ``filters``."""
     taken = [entry for each in filters for entry in each.entries if not entry.from_release]
@@ -43,10 +44,11 @@ def inventory_notes(
             rivals[entry.left_out].append(entry)
     for why, found in rivals.items():
         yield Note("rivals", f"None of {_titles(found)} is used: {why}.")
+    yield from _unpaired(entries, filters)
     yield from _tables(entries, filters, settings)
 
 
-def _may_be_headloss(entry: Entry) -> bool:
+def _may_be_headloss(entry: TagEntry) -> bool:
     unsure = entry.quantity in ("", "headloss") or (entry.quantity, entry.evidence) == (
         "other",
         HINT,
@@ -72,7 +74,7 @@ def _joined(filters: Sequence[Filter]) -> Iterator[Note]:
 
 
 def _unread(
-    passed: Sequence[Entry], filters: Sequence[Filter], taken: Sequence[Entry]
+    passed: Sequence[TagEntry], filters: Sequence[Filter], taken: Sequence[TagEntry]
 ) -> Iterator[Note]:
     """Warns of a tag that is left out and has readings where no headloss does."""
     by_number, told = defaultdict(list), set()
@@ -111,14 +113,27 @@ def _unread(
         yield Note("unread", text, warning=True)
 
 
-def _takes_up(entry: Entry, old: Entry) -> bool:
+def _takes_up(entry: TagEntry, old: TagEntry) -> bool:
     new, ended = entry.behaviour, old.behaviour
     later = new.readings > 0 and new.first > ended.first and new.last > ended.last
     return later and (entry.quantity == "headloss" or not new.overlaps(ended))
 
 
+def _unpaired(entries: Sequence[TagEntry], filters: Sequence[Filter]) -> Iterator[Note]:
+    """Where no filter has a flow or turbidity, and there are tags enough for all."""
+    for name in ("flow", "turbidity"):
+        found = [entry for entry in entries if entry.quantity == name]
+        spare = [entry for entry in found if entry.left_out == NOBODYS]
+        if len(spare) >= len(filters) > 1 and not any(entry.serves for entry in found):
+            yield Note(
+                f"unpaired {name}",
+                f"The names {_titles(spare)} fit no filter. If they are the filters' {name}, "
+                f"give {QUANTITIES[name].option} in each filter's table ('headloss init').",
+            )
+
+
 def _tables(
-    entries: Sequence[Entry], filters: Sequence[Filter], settings: ReadSettings
+    entries: Sequence[TagEntry], filters: Sequence[Filter], settings: ReadSettings
 ) -> Iterator[Note]:
     """A slip of the pen in a filter's table must not pass unseen."""
     names = {each.name for each in filters}
@@ -133,5 +148,5 @@ def _tables(
             yield Note(f"table {choice.quantity}", text, choice.filter, warning=True)
 
 
-def _titles(entries: Sequence[Entry]) -> str:
+def _titles(entries: Sequence[TagEntry]) -> str:
     return listed(list(dict.fromkeys(entry.tag.title for entry in entries)))

@@ -3,12 +3,13 @@
 from enum import Enum, auto
 
 from hybridcli.archive.inventory.behaviour import FLAT, SAWTOOTH
-from hybridcli.archive.inventory.entries import Entry
+from hybridcli.archive.inventory.entries import TagEntry
 from hybridcli.archive.inventory.tags import BARE, NAME, PLACE, USER
+from hybridcli.archive.language.meaning import whole_name
 from hybridcli.archive.language.names import filter_in, identity, pairing
 from hybridcli.errors import HeadlossError
 
-_SAME_LEVEL = 1.02
+SAME_LEVEL = 1.02
 """Two exports of one sensor, cut at different times, agree within this factor."""
 
 
@@ -23,7 +24,7 @@ class Standing(Enum):
     """Two filters."""
 
 
-def rank(entry: Entry) -> tuple[int, ...]:
+def rank(entry: TagEntry) -> tuple[int, ...]:
     """The lower the better: the user's word, then the name, then behaviour."""
     shape, named = entry.behaviour.shape, entry.evidence in (USER, NAME, PLACE)
     flat = shape == FLAT or not entry.behaviour.readings  # A constant or a 0/1 is no rival.
@@ -31,12 +32,14 @@ def rank(entry: Entry) -> tuple[int, ...]:
     return entry.from_release, *told, entry.grade, not named, flat, shape != SAWTOOTH
 
 
-def compare(entry: Entry, other: Entry) -> Standing:
+def compare(entry: TagEntry, other: TagEntry) -> Standing:
     """How ``entry`` stands to an ``other`` with the same number, which ranks no lower."""
     one, two = entry.tag.filter, other.tag.filter
     namesake = identity(one) == identity(two)
     if entry.from_release:
-        return Standing.SAME if namesake else Standing.APART
+        # It knew fewer words, so its name for a filter may be the whole tag.
+        known = {identity(name) for name in (two, other.tag.text, whole_name(other.tag.text))}
+        return Standing.SAME if identity(one) in known else Standing.APART
     if namesake and (identity(entry.tag.title), entry.role) == (
         identity(other.tag.title),
         other.role,
@@ -69,7 +72,7 @@ def compare(entry: Entry, other: Entry) -> Standing:
     return Standing.APART
 
 
-def two_candidates(one: Entry, other: Entry) -> HeadlossError:
+def two_candidates(one: TagEntry, other: TagEntry) -> HeadlossError:
     names = [e.tag.title if one.tag.text == other.tag.text else e.tag.text for e in (one, other)]
     return HeadlossError(
         f"{other.behaviour.file}: {names[0]!r} and {names[1]!r} could each be one filter's "
@@ -77,12 +80,12 @@ def two_candidates(one: Entry, other: Entry) -> HeadlossError:
     )
 
 
-def _is_copy(entry: Entry, other: Entry) -> bool:
+def _is_copy(entry: TagEntry, other: TagEntry) -> bool:
     ours, theirs = entry.behaviour, other.behaviour
-    return ours.falls_with(theirs) and ours.is_like(theirs, _SAME_LEVEL)
+    return ours.falls_with(theirs) and ours.is_like(theirs, SAME_LEVEL)
 
 
-def _in_one_table(entry: Entry, other: Entry, namesake: bool) -> Standing:
+def _in_one_table(entry: TagEntry, other: TagEntry, namesake: bool) -> Standing:
     if (entry.grade, entry.evidence) != (other.grade, other.evidence):
         return Standing.WORSE
     # The rows of a long table say whose they are, as do columns called "Bed 1" and "Unit 1".
@@ -95,7 +98,7 @@ def _in_one_table(entry: Entry, other: Entry, namesake: bool) -> Standing:
     return Standing.WORSE if decided else Standing.RIVAL
 
 
-def _in_two_tables(entry: Entry, other: Entry) -> Standing:
+def _in_two_tables(entry: TagEntry, other: TagEntry) -> Standing:
     ours, theirs = entry.behaviour, other.behaviour
     alike = identity(entry.tag.text) == identity(other.tag.text) and entry.grade == other.grade
     if alike and ours.continues(theirs):

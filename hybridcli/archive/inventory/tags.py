@@ -7,10 +7,16 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from hybridcli.archive.language import vocabulary as words
-from hybridcli.archive.language.meaning import MEASUREMENT, Name, read_name, says_pressure
+from hybridcli.archive.language.meaning import (
+    MEASUREMENT,
+    Name,
+    read_name,
+    says_pressure,
+    whole_name,
+)
 from hybridcli.archive.language.names import filter_in, looks_like_filter, phrases
 from hybridcli.archive.language.places import UNNAMED, Place
-from hybridcli.archive.quantities import Channel
+from hybridcli.archive.quantities import SIDES, Channel
 
 ROLES = list(words.ROLES)
 READING = ROLES.index("stand-in")
@@ -31,7 +37,7 @@ _TRANSMEMBRANE = {"tmp", "transmembranepressure", "transmembrandruck"}
 
 
 class Tag(NamedTuple):
-    """A column or tag. It is stored with its readings, so new fields go last and have defaults."""
+    """A column or tag. It is stored with its readings, so a new field goes last, if not empty."""
 
     text: str
     filter: str
@@ -44,6 +50,8 @@ class Tag(NamedTuple):
     """What else a user may call it."""
     column: str = ""
     """The column of values, in a table whose rows name the tags."""
+    whole_name: str = ""
+    """For the pressure on one side, what its filter is called if it proves to be the headloss."""
 
     @property
     def title(self) -> str:
@@ -75,7 +83,7 @@ class Tag(NamedTuple):
 
 @lru_cache(maxsize=1 << 12)
 def _as_text(tag: Tag) -> str:
-    return json.dumps(tag, ensure_ascii=False)
+    return json.dumps(tag if tag.whole_name else tag[:-1], ensure_ascii=False)
 
 
 def describe(names: Sequence[Name], place: Place, chosen: Sequence[bool]) -> list[Tag]:
@@ -100,11 +108,15 @@ def describe(names: Sequence[Name], place: Place, chosen: Sequence[bool]) -> lis
             lone = len(tags) == 1 and not tag.filter
             title = f"{place.folder}/{place.stem}".lstrip("/") if lone else place.title
             tags[at] = tags[at]._replace(place=title)
+        whole = whole_name(tag.text) if tag.quantity in SIDES and tag.evidence == NAME else ""
+        if whole and not _is_anonymous(Tag(tag.text, whole, "headloss"), place):
+            tags[at] = tags[at]._replace(whole_name=whole)
     return tags
 
 
-def describe_columns_of(names: Sequence[Name], place: Place, filter: str) -> list[Tag]:
-    """A tag for each column of a long table, in the rows of one ``filter``."""
+def describe_columns_of(names: Sequence[Name], place: Place, filter: str, role: str) -> list[Tag]:
+    """A tag for each column of a long table, in the rows of one ``filter`` and ``role``."""
+    names = [name._replace(role=_worse(name.role, role)) for name in names]
     return [
         tag._replace(
             filter=filter,
@@ -118,7 +130,10 @@ def describe_columns_of(names: Sequence[Name], place: Place, filter: str) -> lis
 
 def _by_names(names: Sequence[Name], place: Place) -> list[Tag]:
     """Names first; then what the file or sheet says of the columns whose names say nothing."""
-    bare = [not name.quantity and _is_bare(name.filter) for name in names]
+    bare = [
+        not name.quantity and _is_bare(name.filter) and not phrases(name.text, words.PARTS)
+        for name in names
+    ]
     membrane = any(phrases(name.text, _TRANSMEMBRANE) for name in names)
     named = any(name.quantity == "headloss" for name in names)
     # A file called "headloss" may hold other things beside its filters.
@@ -135,6 +150,8 @@ def _by_names(names: Sequence[Name], place: Place) -> list[Tag]:
             quantity, evidence = implied, PLACE
         elif implied not in ("", "headloss") and not quantity and evidence != PRESSURE:
             quantity, evidence = implied, PLACE if place.certain else HINT
+        if quantity == "temperature" and phrases(place.stem, words.NOT_WATER):
+            quantity = "other"
         if membrane and quantity == "headloss" and not phrases(name.text, _TRANSMEMBRANE):
             role = _worse(role, "stand-in")  # The drop along a module, not across its membrane.
         tags.append(Tag(name.text, name.filter, quantity, role, evidence))

@@ -54,6 +54,18 @@ def read_name(text: str) -> Name:
     """All that the name ``text`` says. What is left of it is taken to name the filter."""
     bare, unit = _split_unit(text[:300].translate(_WIDE_BRACKETS))
     quantity, said = _quantity(bare, unit)
+    rest = _filter(text, bare, quantity, said, unit)
+    return Name(text, quantity, rest, unit, _role(bare, quantity, unit))
+
+
+def whole_name(text: str) -> str:
+    """The filter that ``text`` would name if none of its words were known for a quantity's."""
+    bare, unit = _split_unit(text[:300])
+    return _filter(text, bare, "", [], unit)
+
+
+def _filter(text: str, bare: str, quantity: str, said: list[Token], unit: str) -> str:
+    """``bare`` is the ``text`` less its unit, and ``said`` the parts that give its quantity."""
     if quantity or unit:
         server = [Token("", *found.span()) for found in _SERVER.finditer(bare)]
         noise = _find(bare, _UNSAID if quantity in ("headloss", "") else _UNSAID_BESIDE)
@@ -64,7 +76,7 @@ def read_name(text: str) -> Name:
     if rest != text:
         rest = _without_idle_filter_words(rest)
         rest = f"Filter {rest}" if rest.isdecimal() else rest
-    return Name(text, quantity, rest, unit, _role(text[:300], quantity, unit))
+    return rest
 
 
 def says_pressure(name: Name) -> bool:
@@ -76,7 +88,9 @@ def _role(text: str, quantity: str, unit: str) -> str:
     about = [role for role, vocabulary in words.ABOUT.items() if _find(text, vocabulary)]
     if quantity == "headloss" and _PER_TIME.search(text):
         return "derived"
-    about += ["stand-in"] * (unit == "%")
+    if unit == "%" or (quantity == "headloss" and unit not in ("", *HEADLOSS_UNITS)):
+        about.append("stand-in")  # As the sensor's own milliamps are.
+    text = without(text, phrases(text, words.KINDS_OF_FILTER))
     if quantity in ("flow", "total_flow"):
         text = without(text, phrases(text, {"rate"}))
     elif quantity in _SIDES:
@@ -90,7 +104,8 @@ def _split_unit(text: str) -> tuple[str, str]:
         if unit := find_unit(found[1]):
             return without(text, [Token("", *found.span())]), unit
     degrees = _DEGREES.search(text)
-    if degrees and _find(text, words.TEMPERATURE) and not filter_in(text).endswith(degrees[1]):
+    warmth = degrees and (text[: degrees.start()] == "T" or _find(text, words.TEMPERATURE))
+    if degrees and warmth and not filter_in(text).endswith(degrees[1]):
         return text[: degrees.start()], f"°{degrees[1].upper()}"
     starts = [token.start for token in tokens(text)[1:]][-6:]
     for start in [*starts, len(text) - 1]:
@@ -139,7 +154,9 @@ def _quantity(text: str, unit: str) -> tuple[str, list[Token]]:
     if len(sides) == 1 and (pressure or (unit in HEADLOSS_UNITS and unit not in LENGTHS)):
         ((side, found),) = sides.items()
         return _of_filtrate(text, side, pressure + found)
-    return "", []
+    # At US plants "IFE" alone is the individual filter effluent's turbidity.
+    effluent = [] if pressure or unit else phrases(text, {"ife"})
+    return "turbidity" * bool(effluent), effluent
 
 
 def _of_filtrate(text: str, quantity: str, said: list[Token]) -> tuple[str, list[Token]]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from hybridcli.archive.files import has_data_suffix
 from hybridcli.archive.language import vocabulary as words
-from hybridcli.archive.language.meaning import MEASUREMENT, read_name
+from hybridcli.archive.language.meaning import MEASUREMENT, read_name, whole_name
 from hybridcli.archive.language.names import (
     Token,
     filter_in,
@@ -207,7 +207,10 @@ def _distinctive(text: str) -> str:
             )
         if serial:
             idle.append(token)
-    rest = read_name(without(text, idle)).filter
+    name = read_name(without(text, idle))
+    # A file called "temp" is more often a scratch file than a thermometer's.
+    scratch = name.quantity == "temperature" and not (phrases(text, _PLAIN) or filter_in(text))
+    rest = whole_name(name.text) if scratch else name.filter
     return "" if made_of(rest, words.FILTER) else rest
 
 

@@ -66,7 +66,7 @@ OTHER = _words("""
 """Quantities that are of no use here."""
 OTHER_LETTERS = _words("""
     fcv fv lcv pcv xv mov cov zt zi zit zic zso zsc kqi kq ki kit kt fq fqi fqit fqt qit lic aic
-    sic sit jt jit wit ait lit lt pdy rt vlv vol spd
+    sic sit jt jit wit ait lit lt pdy rt vlv vol spd pid vfd vsd etm thruput
 """)
 """Instrument letters (ISA 5.1) and short forms of those. Any plainer word overrules them."""
 OTHER_UNITS = _words("g kg lb l ml m3 gal kgal mg mv μs/cm us/cm ms/cm ppm min s sec d a kwh")
@@ -106,8 +106,12 @@ NOT_FILTERED = _words("raw settled clarified clarifier applied source combined c
 """Water whose turbidity is not one filter's."""
 NOT_WATER = _words("""
     air ambient outside outdoor weather room panel cabinet bearing winding oil cpu internal luft
+    ptemp logger enclosure
 """)
-WHOLE = _words("total tot sum plant works combined overall station rawwater gesamt totale")
+WHOLE = _words("""
+    total tot sum plant works combined overall station rawwater gesamt totale rohwasser eaubrute
+    aguabruta
+""")
 """Words that make a flow the whole plant's."""
 WATER = _words("""
     water wasser eau agua perm permeate ife meter transmitter header common main wtp wtw
@@ -121,13 +125,17 @@ NOISE = _words("""
     processvalue parametervalue
 """)
 """Words that say neither which filter nor which quantity."""
-PROCESS_VALUE = _words("pv value processvalue istwert avg average mean")
+PARTS = _words("cv out rate eff effluent outlet filtrate ablauf sortie salida")
+"""Those of them that, alone beside a filter's name, are more likely its valve or its flow."""
+PROCESS_VALUE = _words("pv value processvalue istwert actual measured avg average mean")
 SECOND_BEST = _words("min max minimum maximum inf influent inlet feed zulauf entree entrada")
 LINKS = _words("of for in at de du del di do van")
 FILTER = _words("""
     f filter filters filt flt fltr fil filtre filtres filtro filtros filtr filtru suodatin фильтр
     rgf gac bed cell unit basin train skid rack becken ろ過池 滤池 여과지
 """)
+KINDS_OF_FILTER = _words("highrate lowrate highzone lowzone")
+"""Here "high" and "low" are no alarms."""
 STAGES = _words("rgf gac")
 """Words for a filter that also tell two apart, since a plant may have an RGF 1 and a GAC 1."""
 TAG = _words("""

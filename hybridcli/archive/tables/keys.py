@@ -49,7 +49,7 @@ def find_keys(columns: list[Column], time: list[Column], settings: ReadSettings)
     else:
         keys = filters or [*tags, *filter(_names_tag, labels), *filter(_holds_filters, labels)][:1]
     spare = [column for column in labels if column not in keys and column.kind == "text"]
-    roles = [column for column in spare if tags and not named and _holds_roles(column)][:1]
+    roles = [column for column in spare if (keys if named else tags) and holds_roles(column)][:1]
     spare = [column for column in spare if column not in roles]
     return _tie_breaker(spare, time + keys + roles) + keys + roles
 
@@ -99,7 +99,7 @@ def _holding_choices(labels: list[Column], settings: ReadSettings) -> list[Colum
     return sorted(found, key=lambda column: not _holds_tags(column))[:1]
 
 
-def _holds_roles(column: Column) -> bool:
+def holds_roles(column: Column) -> bool:
     """Whether it tells a tag's process value from its setpoint, its maximum and the like."""
     entries = {squash(cell) for cell in column.sample}
     return len(entries) < 10 and not entries.isdisjoint(words.PROCESS_VALUE)

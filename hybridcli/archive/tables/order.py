@@ -26,12 +26,17 @@ def past_midnight(clock: Ints) -> Ints:
     if not len(wraps) or (steps < 0).mean() > _MOST_BACK:
         return clock
     clock, bounds = clock.copy(), np.flatnonzero(np.concatenate([[True], new_date, [True]]))
+    latest = -1
     for wrap, at in zip(wraps, np.searchsorted(bounds, wraps, "right"), strict=True):
         start, end = bounds[at - 1], bounds[at]
         # One day given twice does not end before the time at which it began.
         before, after = times[start:wrap], times[wrap:end]
         if after.max() <= before[0] and (np.diff(before) >= -HOUR).all() and len(before) > 1:
             clock[rows[wrap:end]] += DAY
+            latest = max(latest, after.max() % DAY)
+    # A log that begins in the small hours has nothing but those under its first date.
+    if times[: bounds[1]].max() % DAY <= latest and steps[bounds[1] - 1 : bounds[1]].sum() > DAY:
+        clock[rows[: bounds[1]]] += DAY
     return clock
 
 

@@ -7,12 +7,12 @@ from functools import cache
 from hybridcli.archive.inventory.choices import stated_quantity
 from hybridcli.archive.inventory.tags import BARE, Tag, describe, describe_columns_of
 from hybridcli.archive.language import vocabulary as words
-from hybridcli.archive.language.meaning import Name, read_name
+from hybridcli.archive.language.meaning import MEASUREMENT, Name, read_name
 from hybridcli.archive.language.names import identity, made_of, phrases
 from hybridcli.archive.language.units import find_unit
 from hybridcli.archive.tables.body import Body
 from hybridcli.archive.tables.columns import Column
-from hybridcli.archive.tables.keys import names_filter
+from hybridcli.archive.tables.keys import holds_roles, names_filter
 from hybridcli.archive.tables.layout import Key, Shape, check_series, groups
 from hybridcli.errors import HeadlossError
 
@@ -43,14 +43,16 @@ def by_filter(body: Body) -> Shape | None:
     if not body.keys:
         return None
     names = _column_names(body)
+    has_roles = len(body.keys) > 1 and holds_roles(body.keys[-1])
+    naming = len(body.keys) - has_roles
 
     @cache
-    def tags_of(name: str) -> dict[Column, Tag]:
-        return _by_column(body, describe_columns_of(names, body.place, name))
+    def tags_of(name: str, role: str = MEASUREMENT) -> dict[Column, Tag]:
+        return _by_column(body, describe_columns_of(names, body.place, name, role))
 
     def tag(key: Key, column: Column) -> tuple[Tag, str] | None:
-        name = _join(key[: len(body.keys)])
-        return (tags_of(name)[column], _unit(body, key, column)) if name else None
+        name, role = _join(key[:naming]), read_name(key[naming]).role if has_roles else MEASUREMENT
+        return (tags_of(name, role)[column], _unit(body, key, column)) if name else None
 
     return _by_columns("long", body, tags_of(""), tag)
 

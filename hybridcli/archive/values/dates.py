@@ -46,7 +46,7 @@ class AmbiguousDates(HeadlossError):
         self.example = example
 
 
-class Readings(NamedTuple):
+class DayNumbers(NamedTuple):
     """A date's day number since 1970 in each order, or None where that order makes no date."""
 
     dmy: int | None = None
@@ -73,28 +73,30 @@ _PASSED = _prefixes(_WEEKDAYS, 2) | set(_FILLERS.split())
 
 
 @lru_cache(maxsize=1 << 15)
-def read_date(text: str) -> Readings:
+def read_date(text: str) -> DayNumbers:
     """Every way to read a date that has no time of day."""
     plain = fold(text)
     if len(plain) > 60 or re.search(r"[^\w\s.,/:'()-]", plain):
-        return Readings()
+        return DayNumbers()
     numbers = re.findall(r"[0-9]+", plain)
     words = re.findall(r"[^\W0-9_]+", plain)
     if any(word not in MONTH_OF and word not in _PASSED for word in words):
-        return Readings()
+        return DayNumbers()
     months = [MONTH_OF[word] for word in words if word in MONTH_OF]
     if len(numbers) == 1 and len(numbers[0]) == 8 and not words:
         numbers = [numbers[0][:4], numbers[0][4:6], numbers[0][6:]]
     if len(numbers) == 2 and months:  # The last, since "mar" is also a Tuesday.
         first, month, last = numbers[0], str(months[-1]), numbers[1]
         day = _day(first, month, last) if len(first) == 4 else _day(last, month, first)
-        return Readings(day, day, _day(first, month, last) if len(last) <= 2 else day)
+        return DayNumbers(day, day, _day(first, month, last) if len(last) <= 2 else day)
     if len(numbers) != 3 or re.fullmatch(r"[\d\s]*:[\d\s:]*|-?[\d.]*,[\d.,]*\d", plain):
-        return Readings()
+        return DayNumbers()
     first, middle, last = numbers
     if len(first) == 4 or "年" in words:
-        return Readings(*[_day(first, middle, last)] * 3)
-    return Readings(_day(last, middle, first), _day(last, first, middle), _day(first, middle, last))
+        return DayNumbers(*[_day(first, middle, last)] * 3)
+    return DayNumbers(
+        _day(last, middle, first), _day(last, first, middle), _day(first, middle, last)
+    )
 
 
 def _day(year: str, month: str, day: str) -> int | None:
