@@ -344,6 +344,14 @@ def test_two_plants_filters_of_one_number_stay_apart(tmp_path):
     assert list(read(tmp_path)) == ["Annex Filter 1", "Filter 1"]
 
 
+def test_another_plants_filters_of_the_same_names_are_not_dropped_in_silence(tmp_path):
+    save(by_filter("headloss", "F{n} headloss"), tmp_path, "a")
+    others = {f"F{n}": signals(n + 4)["headloss"] for n in FILTERS}
+    save(table(**others), tmp_path, "b")
+    assert "are not those of the filters read" in warnings(read(tmp_path))
+    assert not warnings(read(tmp_path, ignore="b.csv"))
+
+
 def test_a_column_of_attributes_keeps_setpoints_out(tmp_path):
     rows = [
         table(Tag=f"PDIT-30{n}", Attribute=attribute, Value=signals(n)[kind])[::step]

@@ -137,13 +137,13 @@ def test_a_file_for_each_quantity(settings, tmp_path):
     result = read(tmp_path, **settings)
     assert_holds(result, PLANT)
     np.testing.assert_allclose(result["F2"]["flow"], PLANT["F2"] * 2)
-    assert "Skipped turbidity.csv" in result.notes
+    np.testing.assert_allclose(result.turbidity["F2"]["turbidity"], PLANT["F2"] / 50)
 
 
 def test_dead_sensors(tmp_path):
     result = read(write(tmp_path / "a.csv", PLANT.assign(F3=3.2, F4=np.nan, F5="Bad").to_csv()))
     assert_holds(result, PLANT.assign(F3=3.2))
-    assert [note.filter for note in result.archive.notes if note.warning] == ["F4", "F5"]
+    assert sorted(note.filter for note in result.archive.notes if note.warning) == ["F4", "F5"]
 
 
 def test_units_are_converted_to_the_first_or_the_chosen_one(tmp_path):

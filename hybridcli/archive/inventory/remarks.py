@@ -7,11 +7,11 @@ from hybridcli.archive.inventory.behaviour import SAWTOOTH
 from hybridcli.archive.inventory.choices import all_choices
 from hybridcli.archive.inventory.companions import NOBODYS, RIVALS
 from hybridcli.archive.inventory.entries import Filter, TagEntry
-from hybridcli.archive.inventory.tags import HINT, SHAPE
+from hybridcli.archive.inventory.tags import HINT, SHAPE, USER
 from hybridcli.archive.language.names import identity, listed
 from hybridcli.archive.quantities import QUANTITIES
 from hybridcli.archive.settings import ReadSettings, toml_key
-from hybridcli.archive.values.ticks import show
+from hybridcli.archive.values.ticks import DAY, show
 from hybridcli.notes import Note
 
 _SIZEABLE = 100
@@ -35,7 +35,13 @@ def inventory_notes(
     elif taken and passed:
         files = listed(list(dict.fromkeys(entry.behaviour.file for entry in passed)))
         text = f"Took {_titles(taken)} for headloss, and not {_titles(passed)} in {files}"
-        yield Note("choice", f"{text}; --headloss-column overrules this.")
+        text += "; --headloss-column overrules this."
+        if strangers := [entry for entry in passed if _is_another_filter(entry, taken)]:
+            text += (
+                f" The backwashes of {_titles(strangers)} are not those of the filters read. Give "
+                "another plant a results folder of its own, or leave it out with --ignore."
+            )
+        yield Note("choice", text, warning=bool(strangers))
     yield from _joined(filters)
     yield from _unread(passed, filters, taken)
     rivals = defaultdict(list)
@@ -55,6 +61,18 @@ def _may_be_headloss(entry: TagEntry) -> bool:
     )
     reading = entry.is_reading or entry.behaviour.shape == SAWTOOTH
     return unsure and reading and not entry.serves and not entry.choices
+
+
+def _is_another_filter(entry: TagEntry, taken: Sequence[TagEntry]) -> bool:
+    """Whether a headloss gave way to one of its number that is washed at other times."""
+    ours = entry.behaviour
+    if entry.quantity != "headloss" or not (entry.is_reading and entry.number and ours.falls):
+        return False
+    namesakes = [e.behaviour for e in taken if e.number == entry.number and e.behaviour.falls]
+    # Only a tag's first falls are kept, so two that began apart cannot be compared.
+    early = [other for other in namesakes if abs(other.first - ours.first) < DAY]
+    told = any(other.evidence == USER for other in taken)
+    return bool(early) and not told and not any(map(ours.falls_with, early))
 
 
 def _joined(filters: Sequence[Filter]) -> Iterator[Note]:
