@@ -17,7 +17,7 @@ from hybridcli.diagnosis.turbidity import with_turbidity_ratios
 from hybridcli.pipeline.compiling import announce_compiling
 from hybridcli.pipeline.job import Job
 from hybridcli.pipeline.period import JudgedPeriod
-from hybridcli.pipeline.stored import records_of, stored_period, stored_plant
+from hybridcli.pipeline.stored import in_order, records_of, stored_period, stored_plant
 from hybridcli.results.state import Fits, basis_of
 
 # Findings are packed into tables this many at a time: as objects they take ten times the room.
@@ -52,13 +52,12 @@ def update_fits(job: Job, cycles: pd.DataFrame, settings: DetectSettings) -> Fit
     new = []
     if len(doubtful):
         judged = job.loaded = stored_period(results, doubtful, job.loaded)
-        known = fits.loc[fits["cycle_id"].isin(doubtful["cycle_id"]), ["cycle_id", "digest"]]
+        known = in_order(fits[["cycle_id", "digest"]], "cycle_id", doubtful["cycle_id"])
         new = _fit_changed(job, doubtful, judged, dict(known.to_numpy()), settings)
     refitted = [cycle_id for new_fits, _ in new for cycle_id in new_fits["cycle_id"].tolist()]
     job.cycles_fitted += len(refitted)
-    standing = cycles["cycle_id"][~cycles["cycle_id"].isin(refitted)]
-    fits = _merge(fits, standing, [table for table, _ in new], cycles)
-    changes = _merge(changes, standing, [table for _, table in new], cycles)
+    fits = _merge(fits, refitted, [table for table, _ in new], cycles)
+    changes = _merge(changes, refitted, [table for _, table in new], cycles)
     if len(doubtful):
         changes = with_turbidity_ratios(changes, doubtful, judged.period.turbidity)
     put = results.store.put_table
@@ -102,9 +101,8 @@ def _fit_changed(
 
 
 def _merge(
-    old: pd.DataFrame, standing: pd.Series, new: list[pd.DataFrame], cycles: pd.DataFrame
+    old: pd.DataFrame, refitted: list[str], new: list[pd.DataFrame], cycles: pd.DataFrame
 ) -> pd.DataFrame:
     """In the order of the cycles, so that the table does not depend on when a row was fitted."""
-    rows = pd.concat([old[old["cycle_id"].isin(standing)], *new], ignore_index=True)
-    place = pd.Index(cycles["cycle_id"]).get_indexer(pd.Index(rows["cycle_id"]))
-    return rows.iloc[place.argsort(kind="stable")].reset_index(drop=True)
+    kept = old[pd.Index(refitted, dtype=str).get_indexer(pd.Index(old["cycle_id"])) < 0]
+    return in_order(pd.concat([kept, *new], ignore_index=True), "cycle_id", cycles["cycle_id"])

@@ -8,6 +8,7 @@ from hybridcli.health.measure import join, measure
 from hybridcli.health.settings import HealthSettings
 from hybridcli.pipeline.job import Job
 from hybridcli.pipeline.period import JudgedPeriod
+from hybridcli.pipeline.stored import in_order
 from hybridcli.report.overlay import LATEST_CYCLES, recent_curves
 
 Tables = dict[str, pd.DataFrame]
@@ -38,20 +39,15 @@ def extend_measurements(
         key: [old[key][old[key]["time"] < judged.since], table[table["time"] >= judged.since]]
         for key, table in new.items()
     }
-    return {key: _in_order(_stacked(both), "filter", names) for key, both in parts.items()}
+    return {key: in_order(_stacked(both), "filter", names) for key, both in parts.items()}
 
 
 def extend_curves(old: pd.DataFrame, new: pd.DataFrame, cycles: pd.DataFrame) -> pd.DataFrame:
     latest = cycles.groupby("filter", sort=False)["cycle_id"].tail(LATEST_CYCLES)
     curves = _stacked([old, new]).drop_duplicates("cycle_id", keep="last")
-    return _in_order(curves[curves["cycle_id"].isin(latest)], "cycle_id", latest.tolist())
+    return in_order(curves, "cycle_id", latest)
 
 
 def _stacked(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """An empty table has no say in the types of the columns."""
     return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
-
-
-def _in_order(table: pd.DataFrame, column: str, order: Sequence[str]) -> pd.DataFrame:
-    place = pd.Index(order).get_indexer(pd.Index(table[column]))
-    return table.iloc[place.argsort(kind="stable")].reset_index(drop=True)

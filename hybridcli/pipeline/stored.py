@@ -1,6 +1,6 @@
 """Reads cycles back from a results folder, without the archive's own files."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
@@ -47,3 +47,10 @@ def records_of(cycles: pd.DataFrame, judged: JudgedPeriod) -> Iterator[Cycle]:
     """The readings of these cycles, filter by filter."""
     for name, rows in judged.period.locate(cycles).groupby("filter", sort=False):
         yield from cut(judged.readings(str(name)), rows)
+
+
+def in_order(table: pd.DataFrame, column: str, order: Sequence[str] | pd.Series) -> pd.DataFrame:
+    """The rows whose ``column`` is in ``order``, sorted so. Rows of one value keep their order."""
+    place = pd.Index(order).get_indexer(pd.Index(table[column]))
+    rows = place.argsort(kind="stable")[(place < 0).sum() :]
+    return table.iloc[rows].reset_index(drop=True)
