@@ -9,6 +9,8 @@ from hybridcli.diagnosis.names import CHECKS
 _TURBID = 1.5
 # A meter wanders by less than this share of the flow.
 _MOVED = 0.02
+# After so deep a cut in flow, what the law leaves over can be as large as a small crack.
+_CUT = 0.1
 # Without a meter: the rise in the others' headloss that shows them taking up this one's flow.
 _TAKEN_UP = 0.01
 
@@ -32,7 +34,7 @@ def diagnose(events: pd.DataFrame, evidence: pd.DataFrame, filters: int) -> pd.D
     )
     taken_up = fell & ~metered & (evidence["plant_flow_move"] > _TAKEN_UP)
     # Without turbid water, any other account of a fall is better than a cracked bed.
-    excused = (events["cause"] == "gap") | (flow < -_MOVED) | _amid_another(events)
+    excused = (events["cause"] == "gap") | (flow < -_CUT) | _amid_another(events)
     readings = [  # The first that holds is the answer.
         (kind == "sawtooth", ""),
         ((events["incident"] != "") & (alike > 1), "plant"),

@@ -39,6 +39,7 @@ def looks_like(*events, filters=4):
         ({"kind": "dip", **UNMETERED}, ""),
         ({"kind": "spike", "cause": "flow", "own_flow_move": 0.002}, "instrument"),
         ({"own_flow_move": -0.12}, ""),
+        ({"own_flow_move": -0.04}, "breakthrough"),
         ({"size": 0.3}, ""),
         ({"cause": "gap"}, ""),
         ({"kind": "slope"}, ""),
