@@ -66,6 +66,47 @@ def test_two_pressures_give_the_headloss(tmp_path, scheme):
     assert_plant(read(tmp_path), ["headloss", "flow"])
 
 
+def pressures(inlet="F{n} inlet pressure", outlet="F{n} outlet pressure"):
+    return by_filter("inlet", inlet).join(by_filter("outlet", outlet))
+
+
+def test_two_pressures_pair_by_their_loops(tmp_path):
+    save(pressures("PIT-{n}01 inlet (psi)", "PIT-{n}02 outlet (psi)"), tmp_path, "a")
+    assert_plant(read(tmp_path), ["headloss"])
+
+
+@pytest.mark.parametrize(
+    "others", [["Cartridge DP"], ["Plant inlet pressure", "Plant outlet pressure"]]
+)
+def test_other_pressures_are_no_filter_beside_numbered_pairs(tmp_path, others):
+    save(pressures().assign(**dict.fromkeys(others, 9 + NOISE)), tmp_path, "a")
+    assert_plant(read(tmp_path), ["headloss"])
+
+
+def test_two_pressures_that_the_user_names_overrule_a_headloss(tmp_path):
+    save(pressures().join(by_filter("valve", "F{n} LOH")), tmp_path, "a")
+    sides = ("inlet", "outlet")
+    tables = {f"F{n}": {f"{s}_column": f"F{n} {s} pressure" for s in sides} for n in FILTERS}
+    for said in ({"filters": tables}, {f"{side}_column": f"*{side}*" for side in sides}):
+        assert_plant(read(tmp_path, **said), ["headloss"])
+
+
+@pytest.mark.parametrize("letters", ["P", "PT"])
+def test_a_filters_two_unnamed_pressures_are_not_two_filters(tmp_path, letters):
+    save(pressures(f"F{{n}} {letters}1", f"F{{n}} {letters}2"), tmp_path, "a")
+    with pytest.raises(HeadlossError, match="--inlet-column"):
+        read(tmp_path)
+    assert_plant(read(tmp_path, inlet_column="F? P*1", outlet_column="F? P*2"), ["headloss"])
+
+
+@pytest.mark.parametrize("name", ["Flow Controller CV", "Turbidimeter Fault", "Turbidimeter Flow"])
+def test_what_is_only_about_a_meter_is_not_its_reading(tmp_path, name):
+    save(
+        by_filter("headloss", "F{n} LOH").join(by_filter("level", f"F{{n}} {name}")), tmp_path, "a"
+    )
+    assert_plant(read(tmp_path), ["headloss"])
+
+
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_no_other_sawtooth_passes_for_headloss(tmp_path, scheme):
     save(export(scheme, [*NO_HEADLOSS, "flow", "turbidity"]), tmp_path, "export")
@@ -372,6 +413,13 @@ def test_a_column_of_roles_beside_a_headloss_names_no_filter(tmp_path):
     result = read(tmp_path)
     assert_plant(result, ["headloss"])
     assert list(result) == ["F1", "F2", "F3"]
+
+
+def test_a_remark_on_each_reading_is_no_role(tmp_path):
+    source = np.where(TIMES.hour == 3, "Estimated", "Actual")
+    rows = [table(Filter=f"F{n}", Source=source, LOH=signals(n)["headloss"]) for n in FILTERS]
+    pd.concat(rows).to_csv(tmp_path / "a.csv")
+    assert_plant(read(tmp_path), ["headloss"])
 
 
 def test_the_weather_and_the_analysers_in_files_of_their_own(tmp_path):

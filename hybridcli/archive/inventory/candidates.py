@@ -12,6 +12,7 @@ from hybridcli.archive.language import vocabulary as words
 from hybridcli.archive.language.names import family, filter_in, phrases
 from hybridcli.archive.quantities import SIDES
 
+OUTSIDER = "it is not one of the numbered filters"
 _OF_ALL = words.WHOLE | words.ROLES["average"]
 _UNRELATED = 10
 """Two sawteeth whose levels differ by this factor are not one quantity."""
@@ -39,8 +40,8 @@ def named_as_headloss(entries: Sequence[TagEntry]) -> list[TagEntry]:
             if doubtful or (readings and not filter_in(entry.tag.filter)):
                 entry.left_out = f"its name says {entry.role}"
     numbered = {filter_in(entry.tag.filter) for entry in named if entry.is_reading} - {""}
-    for entry in filter(_is_outsider, named) if len(numbered) > 1 else ():
-        entry.left_out = entry.left_out or "it is not one of the numbered filters"
+    for entry in filter(is_outsider, named) if len(numbered) > 1 else ():
+        entry.left_out = entry.left_out or OUTSIDER
     return [entry for entry in named if not entry.left_out]
 
 
@@ -59,7 +60,8 @@ def shaped_as_headloss(entries: Sequence[TagEntry], anything_else: bool) -> list
     left = pressures or ([] if anything_else else unknown)
     lone = len({family(entry.tag.text) for entry in left}) == 1
     # "PT1" and "PT2" may be the two sides of one filter.
-    sides = sum(not filter_in(entry.tag.filter) for entry in pressures) > 1
+    owners = [filter_in(e.tag.filter) for e in left if pressures or filter_in(e.tag.filter)]
+    sides = len(set(owners)) < len(owners)
     counts = any(entry.behaviour.shape == COUNTER and not entry.is_unnamed for entry in left)
     return left if lone and not (sides or counts) else []
 
@@ -77,7 +79,7 @@ def _sawteeth(entries: Sequence[TagEntry]) -> list[TagEntry]:
     return [e for e in members if e.behaviour.shape != VARIED or filter_in(e.tag.filter)]
 
 
-def _is_outsider(entry: TagEntry) -> bool:
+def is_outsider(entry: TagEntry) -> bool:
     """Whether this is as "Avg LOH" or "Cartridge DP" is beside "F1 LOH" and "F2 LOH"."""
     name = entry.tag.filter
     if entry.evidence == USER or entry.from_release or entry.tag.place or filter_in(name):

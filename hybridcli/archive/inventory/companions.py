@@ -13,7 +13,6 @@ from hybridcli.archive.language.names import (
     filter_in,
     identity,
     made_of,
-    pairing,
 )
 from hybridcli.archive.language.places import UNNAMED
 from hybridcli.archive.quantities import QUANTITIES, SIDES
@@ -26,28 +25,6 @@ _AGREE = 1.15
 """Two of the plant's meters whose levels are within this factor measure the same water."""
 _WARMEST = 110
 """Degrees of either kind. Nothing warmer is a plant's water."""
-
-
-def filters_by_pressure(
-    entries: Sequence[TagEntry], filters: Sequence[Filter], tables: Tables
-) -> list[Filter]:
-    """The filters that have no headloss, but a pressure on each side."""
-    sides = {side: [entry for entry in entries if entry.quantity == side] for side in SIDES}
-    owners, found = Owners(filters, ()), dict[object, Filter]()
-    for side, opposite in (SIDES, SIDES[::-1]):
-        partners = {pairing(entry.owner) for entry in sides[opposite]}
-        common = any(_is_common(entry, sides[opposite]) for entry in sides[opposite])
-        for entry in sides[side]:
-            for name in entry.tables:
-                if name not in (each.name for each in filters):
-                    found.setdefault(pairing(name), Filter(name, pinned=True)).entries.append(entry)
-            name = entry.owner
-            paired = pairing(name) in partners or (common and not _is_common(entry, sides[side]))
-            wanted = not filters or filter_in(name) or entry.evidence == USER
-            barred = tables.get(name, {}).get("headloss_column") == []
-            if paired and wanted and not (entry.tables or barred or owners.of(entry)[0]):
-                found.setdefault(pairing(name), Filter(name or UNNAMED)).entries.append(entry)
-    return list(found.values())
 
 
 def pair(entries: Sequence[TagEntry], filters: Sequence[Filter], tables: Tables) -> None:
@@ -94,7 +71,7 @@ def _served(
         return [""] * (alone or not filter_in(name) or not filter_in(entry.tag.title)), bool(name)
     if owner:
         return [owner], loosely
-    common = _is_common(entry, peers)
+    common = is_common(entry, peers)
     if common and (entry.evidence == USER or len(filters) == 1 or quantity in SIDES):
         return [each.name for each in filters], entry.evidence != USER
     if quantity == "flow" and (common or made_of(name, _WHOLE_PLANT)) and not entry.from_release:
@@ -105,7 +82,7 @@ def _served(
     return [filters[0].name] if beside and entry.tag.place == name else [], True
 
 
-def _is_common(entry: TagEntry, peers: Sequence[TagEntry]) -> bool:
+def is_common(entry: TagEntry, peers: Sequence[TagEntry]) -> bool:
     """Whether a tag names no filter, or is the only one that the user gave for its quantity."""
     if entry.evidence == USER and not entry.tables:
         return all(p.tag.title == entry.tag.title for p in peers if p.evidence == USER)

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 
 from hybridcli.archive.inventory.behaviour import SAWTOOTH
 from hybridcli.archive.inventory.candidates import named_as_headloss, shaped_as_headloss
-from hybridcli.archive.inventory.companions import filters_by_pressure, pair
+from hybridcli.archive.inventory.companions import pair
 from hybridcli.archive.inventory.entries import Filter, TagEntry, list_entries, obey
 from hybridcli.archive.inventory.filters import find_filters
+from hybridcli.archive.inventory.pressures import with_pressures
 from hybridcli.archive.inventory.remarks import inventory_notes
 from hybridcli.archive.inventory.tags import BARE, USER
 from hybridcli.archive.language.names import identity, listed
@@ -74,7 +75,7 @@ def _filters(entries: Sequence[TagEntry], settings: ReadSettings) -> list[Filter
     filters = find_filters(named, settings.filters)
     taken = set(named)
     candidates = [entry for entry in candidates if not entry.left_out and entry not in taken]
-    filters += filters_by_pressure(candidates, filters, settings.filters)
+    filters = with_pressures(candidates, filters, settings.filters)
     firm = (e.evidence != BARE or e.behaviour.shape == SAWTOOTH for f in filters for e in f.entries)
     if not any(firm) and not any("headloss_column" in table for table in settings.filters.values()):
         shaped = shaped_as_headloss(

@@ -38,7 +38,7 @@ QUALITY = _words("""
 """)
 TURBIDITY = _words("""
     turbidity turbidities turb turbid trb ntu trubung turbidite turbidez torbidita troebelheid
-    turbiditet turbidimeter мутность 濁度 浊度
+    turbiditet turbidimeter mętność мутность 濁度 浊度
 """)
 TEMPERATURE = _words("""
     temp temperature temperatur temperatura temperatuur wassertemperatur watertemp wtemp tit tt
@@ -61,7 +61,8 @@ OTHER = _words("""
     runtime runhours hours hrs laufzeit timer elapsed since age duration counter batt battv battery
     voltage record recno index row speed power current torque vibration dose particles ufrv volume
     weight mass gewicht tss mlss solids position pos posn opening stellung permeability recovery
-    humidity rain rainfall drehzahl zahler menge
+    humidity rain rainfall drehzahl zahler menge waterdepth turbidimeterflow
+    apertura abertura ouverture klepstand klappe zawor poziom
 """)
 """Quantities that are of no use here."""
 OTHER_LETTERS = _words("""
@@ -93,8 +94,10 @@ ROLES = {
         last yesterday anstieg
     """),
     "equipment": _words("screen screens uv mixer orifice venturi compressor motor chiller hvac"),
-    "alarm": _words("hi high lo low warning warn trip switch event events journal"),
-    "setpoint": _words("trigger target setting settings op output deadband span range"),
+    "alarm": _words("hi high lo low warning warn trip switch fault fail event events journal"),
+    "setpoint": _words("""
+        trigger target goal demand setting settings op output controllercv deadband span range
+    """),
 }
 """From best to worst. These words may be a part of any name, so they only make it second best."""
 NOT_FILTRATE = _words("""
@@ -127,7 +130,7 @@ NOISE = _words("""
 """Words that say neither which filter nor which quantity."""
 PARTS = _words("cv out rate eff effluent outlet filtrate ablauf sortie salida")
 """Those of them that, alone beside a filter's name, are more likely its valve or its flow."""
-PROCESS_VALUE = _words("pv value processvalue istwert actual measured avg average mean")
+PROCESS_VALUE = _words("pv value processvalue istwert avg average mean")
 SECOND_BEST = _words("min max minimum maximum inf influent inlet feed zulauf entree entrada")
 LINKS = _words("of for in at de du del di do van")
 FILTER = _words("""

@@ -49,7 +49,8 @@ def find_keys(columns: list[Column], time: list[Column], settings: ReadSettings)
     else:
         keys = filters or [*tags, *filter(_names_tag, labels), *filter(_holds_filters, labels)][:1]
     spare = [column for column in labels if column not in keys and column.kind == "text"]
-    roles = [column for column in spare if (keys if named else tags) and holds_roles(column)][:1]
+    tagged = bool(tags) and not named
+    roles = [column for column in spare if keys and holds_roles(column, tagged)][:1]
     spare = [column for column in spare if column not in roles]
     return _tie_breaker(spare, time + keys + roles) + keys + roles
 
@@ -99,10 +100,15 @@ def _holding_choices(labels: list[Column], settings: ReadSettings) -> list[Colum
     return sorted(found, key=lambda column: not _holds_tags(column))[:1]
 
 
-def holds_roles(column: Column) -> bool:
-    """Whether it tells a tag's process value from its setpoint, its maximum and the like."""
+def holds_roles(column: Column, tagged: bool = False) -> bool:
+    """Whether it tells a process value from its setpoint, its maximum and the like.
+
+    In a ``tagged`` table the others may be called anything. "Actual" or "Estimated" is no role.
+    """
     entries = {squash(cell) for cell in column.sample}
-    return len(entries) < 10 and not entries.isdisjoint(words.PROCESS_VALUE)
+    others = {read_name(cell).role for cell in entries} & {"setpoint", "summary"}
+    measured = words.PROCESS_VALUE | ({"actual", "measured"} if others else set())
+    return len(entries) < 10 and bool(tagged or others) and not entries.isdisjoint(measured)
 
 
 def _holds_filters(column: Column) -> bool:
