@@ -45,6 +45,7 @@ class Folder:
         timing = {"first": hour(0), "last": hour(999), "longest_gap": 300, "offsets": [["", 0]]}
         separation = {
             "sources": [],
+            "archive": {},
             "read_settings": settings or {},
             "cycle_settings": {},
             "notes": [{"topic": "a", "text": warning, "warning": True}] if warning else [],

@@ -1,6 +1,7 @@
 """What merging makes of tables that overlap, and of clocks, signs and units that go wrong."""
 
 import os
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -184,3 +185,16 @@ def test_a_rolling_export_whose_tag_is_respelled_goes_on(tmp_path):
     runs.open(path := write(tmp_path / "a.csv", WEEKS[:1500].add_suffix("_LOH").to_csv()))
     write(path, WEEKS[144:1644].add_suffix(" headloss").to_csv())
     assert_holds(Result(runs.open(path)), WEEKS[:1644])
+
+
+def test_two_tables_of_one_file_conflict_but_two_versions_of_it_do_not(tmp_path):
+    logged = WEEKS[:600]
+    smoothed = logged.rolling(5, min_periods=1).mean()
+    with zipfile.ZipFile(tmp_path / "both.zip", "w") as both:
+        both.writestr("data.csv", logged.to_csv())
+        both.writestr("smoothed.csv", smoothed.to_csv())
+    assert "disagree on most readings" in read(tmp_path / "both.zip").notes
+    runs = Runs(tmp_path / "store")
+    runs.open(write(tmp_path / "export.csv", logged.to_csv()))
+    revised = runs.open(write(tmp_path / "export.csv", smoothed.to_csv()))
+    assert "conflict" not in Result(revised).notes

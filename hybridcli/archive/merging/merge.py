@@ -24,6 +24,8 @@ class Origin(NamedTuple):
     """Of its file. The list has the earliest written first."""
     spacing: int = 0
     lone: bool = False
+    version: int = 0
+    """Equal for the sheets or members of one version of a file."""
 
 
 class Merged(NamedTuple):
@@ -125,9 +127,9 @@ def _outdone(time: Ints, rows: Rows, origins: Sequence[Origin], held: bool) -> M
 
 def _doubles(rows: Rows, doubled: Ints, origins: Sequence[Origin]) -> dict[str, Ints]:
     """The rows that the next repeats or contradicts. A file may revise itself without remark."""
-    files = file_numbers(origins)
+    files, versions = file_numbers(origins), np.array([origin.version for origin in origins])
     earlier, later = rows.part[doubled], rows.part[doubled + 1]
-    doubled = doubled[(earlier == later) | (files[earlier] != files[later])]
+    doubled = doubled[(versions[earlier] == versions[later]) | (files[earlier] != files[later])]
     doubled = doubled[~np.isnan(rows.values[doubled] + rows.values[doubled + 1])]
     equal = np.isclose(rows.values[doubled], rows.values[doubled + 1], rtol=1e-6, atol=0)
     if (~equal).sum() > 10:

@@ -45,10 +45,15 @@ class Tables:
         self.lone = {numbers[key] for key, part in zip(keys, self.parts, strict=True) if part.lone}
         self.tags = np.array([int(part.tag, 16) for part in self.parts], np.uint64)
         self.spans = np.array([(p.first, p.last) for p in self.parts], np.int64).reshape(-1, 2)
+        records = {part.id: at for at, record in enumerate(ranked) for part in record.parts}
+        self._versions = dict(zip(self.table.tolist(), records.values(), strict=True))
         self._paths, self._label = [path for path, _ in numbers], label
 
     def label(self, table: int) -> str:
         return self._label(self._paths[table])
+
+    def origin(self, table: int, spacing: int) -> Origin:
+        return Origin(self.label(table), spacing, table in self.lone, self._versions[table])
 
     @cached_property
     def table_spans(self) -> Ints:
@@ -149,10 +154,7 @@ class Holding:
         )
         tables = keys // len(self.channels)
         spacings[spacings == FOREVER] = 0
-        return [
-            Origin(self._tables.label(table), spacing, table in self._tables.lone)
-            for table, spacing in zip(tables.tolist(), spacings.tolist(), strict=True)
-        ]
+        return list(map(self._tables.origin, tables.tolist(), spacings.tolist()))
 
 
 def stored_channels(packs: Sequence[Pack], tables: Tables) -> list[Channel]:

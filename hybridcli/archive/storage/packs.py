@@ -146,7 +146,8 @@ class PackWriter:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             file = self.path.open("xb")
             deltas = dict.fromkeys(("part", "clock", "offset"), "DELTA_BINARY_PACKED")
-            options = {"use_dictionary": False, "write_statistics": False}
+            # LZ4 is as small as the default here, and twice as quick to load.
+            options = {"use_dictionary": False, "write_statistics": False, "compression": "lz4"}
             self._open = file, pq.ParquetWriter(file, _SCHEMA, column_encoding=deltas, **options)
         return self._open[1]
 

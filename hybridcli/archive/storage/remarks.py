@@ -59,7 +59,10 @@ def filter_notes(catalogue: Catalogue, named: Iterable[Channel]) -> Iterator[Not
     findings = {name: catalogue.findings[name] for name in catalogue.filters}
     for name, found in findings.items():
         if found.total("conflicts") > max(found.total("readings") / 2, 10):
-            text = f"Files disagree on most readings of {name}. Are they from different plants?"
+            text = (
+                f"Files disagree on most readings of {name}. Are they from different plants, or is "
+                "one sheet worked out from another? Leave a file or a sheet out with --ignore."
+            )
             yield Note("conflicts", text, name, warning=True)
     if zeros := {name: n for name, found in findings.items() if (n := found.total("zeros"))}:
         count = sum(zeros.values())
