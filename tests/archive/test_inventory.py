@@ -10,6 +10,7 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
+from hybridcli import detect
 from hybridcli.errors import HeadlossError
 from tests.archive.exports import (
     FILTERS,
@@ -24,7 +25,6 @@ from tests.archive.exports import (
     signals,
 )
 from tests.archive.helpers import Result, Runs, assert_same, read
-from tests.command import headloss
 
 FORMS = ("wide", "tags", "files")
 NO_HEADLOSS = [k for k in OTHERS if k not in ("inlet", "outlet", "normalised", "maximum")]
@@ -114,10 +114,12 @@ def test_no_other_sawtooth_passes_for_headloss(tmp_path, scheme):
         read(tmp_path)
 
 
-def verdicts(archive, out):
-    headloss("separate", archive, "-o", out, "--jobs", 1)
-    headloss("detect", "-o", out, "--jobs", 1)
-    return pd.read_csv(out / "auto" / "verdicts.csv")
+def verdicts(result):
+    readings, turbidity = (
+        pd.concat(dict(tables), names=["filter"]).reset_index("filter").reset_index(drop=True)
+        for tables in (result, result.turbidity)
+    )
+    return detect(readings, jobs=1, turbidity=turbidity).verdicts
 
 
 _additions = st.lists(
@@ -154,12 +156,12 @@ def test_other_tags_change_no_verdict_in_any_order(tmp_path_factory, scheme, add
         with suppress(HeadlossError):  # The first night may bring no headloss.
             nightly = Result(runs.open(root / "fed"))
     clean = read(root / "clean")
+    expected = verdicts(clean)
+    assert 0 < (expected["verdict"] == "flagged").sum() < len(expected)
     for result in (read(root / "all"), nightly):
         assert_plant(result)
         assert_same(result, clean)
-    expected = verdicts(root / "clean", root / "out clean")
-    assert 0 < (expected["verdict"] == "flagged").sum() < len(expected)
-    pd.testing.assert_frame_equal(verdicts(root / "all", root / "out all"), expected)
+        pd.testing.assert_frame_equal(verdicts(result), expected)
 
 
 @pytest.mark.parametrize("newer", ["a.csv", "b.csv"])
