@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from benchmarks.controls import plants, tally
 from tests.command import headloss, summary, table
 
 pytestmark = pytest.mark.usefixtures("empty_folder")
@@ -57,3 +58,8 @@ def test_the_membrane_logs_as_they_are(shared):
         found = summary("run", log, "--headloss-column", "TMP", "-o", runs)
         assert (found["cycles"], found["statuses"]["running"]) == (runs, 1)
         assert found["report"]
+
+
+def test_what_the_faults_of_the_six_plants_look_like(shared):
+    tallies = [tally(one.readings, one) for _, one in plants(sorted((shared / "works").iterdir()))]
+    assert sum(one.named_right for one in tallies) >= 0.92 * sum(one.found for one in tallies) > 0

@@ -69,8 +69,8 @@ def explain(name: str, measured: MeasuredJumps, operation: Operation, fleet: Fle
     left = beyond(left, -unseen, _FASTEST_CLOGGING * rate * unseen)
     left, alone = np.where(starting, 0.0, (left, alone))
     taken = measured.loss_steps.size - left
-    low = np.where(restart, -np.inf, np.minimum(low, taken))
-    high = np.where(restart, np.inf, np.maximum(high, taken))
+    low = np.where(starting, -np.inf, np.minimum(low, taken))
+    high = np.where(starting, np.inf, np.maximum(high, taken))
     return Explained(left, low, high, alone, np.where(restart, 0.0, np.nan_to_num(others.middle)))
 
 

@@ -66,12 +66,12 @@ def test_nights_across_a_months_end_equal_the_whole(control, columns, monkeypatc
 
 def test_a_late_file_is_split_from_its_own_time(monkeypatch):
     readings = readings_of("split")
-    late = between(readings, "2024-07-20", "2024-07-22")
+    late = between(readings, "2024-08-24", "2024-08-26")
     export(readings.drop(late.index), "exports/past.csv")
     headloss("run", "exports")
     export(late, "exports/late.csv")
     run_both_ways(monkeypatch)
-    assert redone_since() == pd.Timestamp("2024-07-01")
+    assert redone_since() == pd.Timestamp("2024-08-01")
 
 
 def test_a_night_gives_the_cycles_and_verdicts_of_a_first_run():
