@@ -76,6 +76,7 @@ def status_lines(health: Json) -> list[str]:
 def _table(health: Json) -> Iterator[str]:
     """Columns with nothing in them are left out, and then the least needed until it fits."""
     filters, unit = health["filters"], f" {health['unit']}".rstrip()
+    retired = health.get("retired", ())
     level = "Headloss" if all(row["measure"] == "blocks" for row in filters) else "Clean bed"
     cells: dict[str, Callable[[Json], str]] = {
         "Filter": lambda row: printable(row["filter"]),
@@ -83,7 +84,7 @@ def _table(health: Json) -> Iterator[str]:
         "Trend": _trend,
         "Cycle": lambda row: _shown(row["service_hours"], _length),
         "NTU95": lambda row: _shown(row["turbidity_95"], "{:.2f}".format),
-        "Next backwash (80%)": _next_backwash,
+        "Next backwash (80%)": lambda row: "retired" if row["filter"] in retired else _due(row),
     }
     columns = {title: [title, *map(cell, filters)] for title, cell in cells.items()}
     widths = {title: max(map(len, column)) for title, column in columns.items() if any(column[1:])}
@@ -101,7 +102,7 @@ def _trend(row: Json) -> str:
     return f"{row['clean_bed_trend'].upper()} {abs(change):.0%} from {since.day} {since:%b}"
 
 
-def _next_backwash(row: Json) -> str:
+def _due(row: Json) -> str:
     if not row["next_backwash"]:
         return "not known" if row["running_since"] else "not running"
     low, due, high = (_at(row[f"next_backwash{end}"]) for end in ("_low", "", "_high"))

@@ -26,15 +26,14 @@ class DeadSpell(NamedTuple):
     ongoing: bool
 
 
-def dead_spells(
-    readings: pd.DataFrame, profile: Profile, until: np.datetime64 | None = None
-) -> list[DeadSpell]:
+def dead_spells(readings: pd.DataFrame, profile: Profile) -> list[DeadSpell]:
     """The sensor's dead spells, in order, with their times on the archive's clock.
+
+    A silence that has not ended takes the other filters to see: ``alerts/silence.py`` finds it.
 
     Args:
         readings: One filter's readings.
         profile: What was learned of that filter.
-        until: The true time of the archive's latest reading, of any filter.
     """
     if len(readings) < 3:
         return []
@@ -48,10 +47,6 @@ def dead_spells(
     longest = _longest_silence(profile)
     for row in np.flatnonzero(np.diff(t) > longest):
         found.append(DeadSpell("silent", _iso(clock[row]), _iso(clock[row + 1]), None, False))
-    if until is not None:
-        wait = until - readings["time"].to_numpy("datetime64[us]")[-1]
-        if wait / np.timedelta64(1, "s") > longest:
-            found.append(DeadSpell("silent", _iso(clock[-1]), _iso(clock[-1] + wait), None, True))
     return sorted(found, key=lambda spell: spell.start)
 
 

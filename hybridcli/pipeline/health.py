@@ -53,6 +53,7 @@ def summary_of(results: Results, found: Assessment) -> Json:
         "ufrv_unit": units.ufrv,
         "at_20c": found.at_20c,
         "filters": json.loads(rows),
+        "retired": separation["retired"],
         "due_together": found.due_together,
         "findings": found.findings,
         "notes": found.notes,

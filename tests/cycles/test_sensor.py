@@ -12,9 +12,9 @@ SOUND = noisy(*[np.zeros(40), ramp(248)] * 12)
 DAY = 288
 
 
-def spells_of(level, until=None, **columns):
+def spells_of(level, **columns):
     table = evenly(level, **columns)
-    return dead_spells(table, learn(table, CycleSettings()), until)
+    return dead_spells(table, learn(table, CycleSettings()))
 
 
 def test_a_weekend_on_standby_is_no_fault():
@@ -34,9 +34,8 @@ def test_a_zero_while_water_flows_is_told_within_a_day():
     assert [s.kind for s in spells_of(np.append(SOUND, np.zeros(DAY)), flow=flow)] == ["flat"]
 
 
-def test_silence_in_the_record_and_at_its_end():
+def test_silence_in_the_record():
     level = np.concatenate([SOUND, np.full(3 * DAY, np.nan), SOUND])
-    assert spells_of(level, np.datetime64("2025-02-01")) == [
+    assert spells_of(level) == [
         DeadSpell("silent", "2025-01-12T23:55:00", "2025-01-16T00:00:00", None, False),
-        DeadSpell("silent", "2025-01-27T23:55:00", "2025-02-01T00:00:00", None, True),
     ]

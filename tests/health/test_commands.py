@@ -76,3 +76,10 @@ def test_the_reference_works(shared):
         assert (cycles[figure] / cycles[f"{figure}_true"] - 1).abs().median() < 0.03
     assert cycles["poor_wash"].fillna(False).eq(cycles["poor_wash_true"] == 1).all()
     assert filters["clean_bed_trend"].tolist() == filters["true_trend"].fillna("steady").tolist()
+
+
+def test_status_says_that_a_filter_is_retired(exported):
+    headloss("separate", "year.csv")
+    headloss("forget", "--filter", "F05", "--from", "2024-07-20")
+    lines = headloss("status").stdout.splitlines()
+    assert [line[:3] for line in lines if line.endswith("retired")] == ["F05"]
