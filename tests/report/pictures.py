@@ -35,7 +35,11 @@ def main():
         page.locator(".overview tr:has(.ailing) a", has_text="F04").first.click()
         page.evaluate("scrollTo(0, 0)")
         photograph(page, ".filter:visible", "filter.png")
-        photograph(page, page.locator(".agenda a").first.get_attribute("href"), "cycle.png")
+        photograph(
+            page,
+            page.locator(".agenda a", has_text="breakthrough").first.get_attribute("href"),
+            "cycle.png",
+        )
         browser.close()
 
 
