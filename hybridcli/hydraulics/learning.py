@@ -68,7 +68,10 @@ def _latest(cycles: pd.DataFrame, load: Load, operation: Operation) -> tuple[pd.
 def _control(measured: dict[str, MeasuredJumps], operation: Operation, fleet: Fleet) -> Control:
     counts = [_count_changes(name, one, operation, fleet) for name, one in measured.items()]
     changes, alone, decline = np.concatenate(counts, axis=1)
-    if not _is_routine(changes) and not _takes_up_flow(measured, fleet, operation.tick):
+    # A plant that has taken to changing its flow shows it in most of its latest cycles.
+    lately = np.concatenate([own[0, -(_ENOUGH // len(counts)) :] for own in counts])
+    varies = _is_routine(changes) or _is_routine(lately, 2 * ROUTINE)
+    if not varies and not _takes_up_flow(measured, fleet, operation.tick):
         return "steady"
     if _is_routine(alone) or len(measured) == 1:
         return "separate"
@@ -90,8 +93,8 @@ def _takes_up_flow(measured: dict[str, MeasuredJumps], fleet: Fleet, tick: float
     return bool(leapt.sum() >= max(_FEWEST_LEAPS, len(leapt) / 2))
 
 
-def _is_routine(counts: Floats) -> bool:
-    return bool(np.mean(counts > 0) > ROUTINE and counts.sum() >= _FEWEST_CHANGES)
+def _is_routine(counts: Floats, share: float = ROUTINE) -> bool:
+    return bool(np.mean(counts > 0) > share and counts.sum() >= _FEWEST_CHANGES)
 
 
 def _count_changes(

@@ -7,10 +7,12 @@ import pandas as pd
 from hybridcli.cycles import plant as plants
 from hybridcli.cycles.plant import Plant
 from hybridcli.cycles.profile import Profile
+from hybridcli.hydraulics.learning import learn_operation
 from hybridcli.hydraulics.operation import Operation
 from hybridcli.hydraulics.settings import HydraulicSettings
 from hybridcli.notes import Note
 from hybridcli.pipeline.job import ArchiveRequest
+from hybridcli.pipeline.period import Period
 from hybridcli.pipeline.splitting import Split
 from hybridcli.results.state import Separation
 
@@ -56,6 +58,29 @@ def kept_operation(
         and columns == {name: one["columns"] for name, one in kept["filters"].items()}
     )
     return operation if stands else None
+
+
+def flow_now_varies(
+    kept: Operation, period: Period, cycles: pd.DataFrame, settings: HydraulicSettings
+) -> bool:
+    """Whether a plant that is judged as logged has taken to changing its flow often."""
+    if kept.normalise or settings.normalise is not None:
+        return False
+    lately = learn_operation(period.locate(cycles), period.readings, settings)
+    return lately.settled and lately.normalise
+
+
+def operation_notes(
+    operation: Operation, request: ArchiveRequest, kept: Separation | None
+) -> list[Note]:
+    """A warning if the flow is taken out from now on, and nobody asked for that."""
+    if not kept or kept["hydraulic_settings"] != asdict(request.hydraulics):
+        return []
+    earlier = Operation(**kept["operation"])
+    if earlier.normalise or not (earlier.settled and operation.normalise):
+        return []
+    text = "The flow now changes often, so it is taken out. Earlier verdicts may change."
+    return [Note("operation", text, warning=True)]
 
 
 def with_kept_reference(

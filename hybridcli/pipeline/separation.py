@@ -117,15 +117,17 @@ def _separate(
     cycles = pd.concat([one.cycles for one in splits.values()], ignore_index=True)
     plant, notes = learning.settle_plant(cycles, splits, request, kept)
     cycles = classify(cycles, plant)
-    operation = kept and learning.kept_operation(len(cycles), splits, plant, request, kept)
-    if earlier and since is not None and not (operation and _same(cycles, earlier.cycles, since)):
-        raise WholeRecordNeeded
+    operation = learning.kept_operation(len(cycles), splits, plant, request, kept) if kept else None
     with job.progress.task("Taking the flow out", None):
-        if not operation:
-            previous = job.results.state.get("separation")
-            settings = learning.with_kept_reference(request.hydraulics, archive.flow_unit, previous)
-            operation = learn_operation(cycles, period.readings, settings)
+        previous = job.results.state.get("separation")
+        settings = learning.with_kept_reference(request.hydraulics, archive.flow_unit, previous)
+        if operation and learning.flow_now_varies(operation, period, cycles, settings):
+            operation = None
+        if earlier and since is not None and not (operation and _same(cycles, earlier, since)):
+            raise WholeRecordNeeded
+        operation = operation or learn_operation(cycles, period.readings, settings)
         judged = JudgedPeriod(period, since, cycles, operation)
+    notes += learning.operation_notes(operation, request, kept)
     return _Separated(splits, cycles, plant, judged, notes)
 
 
@@ -137,9 +139,9 @@ def _splits_of(earlier: _Earlier) -> dict[str, Split]:
     }
 
 
-def _same(new: pd.DataFrame, old: pd.DataFrame, before: np.datetime64) -> bool:
-    new, old = (t.loc[t["start"] < before, _PLACES].reset_index(drop=True) for t in (new, old))
-    return new.equals(old)
+def _same(cycles: pd.DataFrame, earlier: _Earlier, before: np.datetime64) -> bool:
+    new, old = (t.loc[t["start"] < before, _PLACES] for t in (cycles, earlier.cycles))
+    return new.reset_index(drop=True).equals(old.reset_index(drop=True))
 
 
 def _record(

@@ -103,6 +103,16 @@ def test_the_reference_flow_is_learned_once_and_kept():
     assert reference() == 300
 
 
+def test_a_steady_plant_that_takes_to_sharing_its_flow_is_noticed():
+    export(between(readings_of("fixed"), "2024", "2024-08-10"), "exports/past.csv")
+    assert "judged as logged" in headloss("run", "exports").stdout
+    export(between(readings_of("split"), "2024-08-10", "2025"), "exports/lately.csv")
+    said = headloss("run", "exports").stdout
+    assert "The flow now changes often" in said
+    assert "judged at a flow of" in said
+    assert (table("auto/verdicts.csv")["verdict"] == "flagged").mean() < 0.1
+
+
 def test_other_code_under_the_same_version_redoes_the_work(small_plant, monkeypatch):
     cycles = summary("run", "year.csv")["cycles"]
     monkeypatch.setattr("hybridcli.results.state.code_digest", lambda: "other")
