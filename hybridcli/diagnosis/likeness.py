@@ -28,7 +28,8 @@ def diagnose(events: pd.DataFrame, evidence: pd.DataFrame, filters: int) -> pd.D
     flow = evidence["own_flow_move"]
     metered, steady = flow.notna(), flow.abs() < _MOVED
     by_flow = (events["cause"] == "flow") & ~steady
-    turbid, returned = evidence["turbidity_ratio"] > _TURBID, evidence["returned"]
+    turbid, (undone, undoes) = evidence["turbidity_ratio"] > _TURBID, _opposed_steps(events)
+    returned = evidence["returned"] | undone
     alike = events.groupby(["incident", fell, kind == "slope", by_flow])["filter"].transform(
         "nunique"
     )
@@ -39,6 +40,7 @@ def diagnose(events: pd.DataFrame, evidence: pd.DataFrame, filters: int) -> pd.D
         (kind == "sawtooth", ""),
         ((events["incident"] != "") & (alike > 1), "plant"),
         (by_flow, "valve" if filters > 1 else ""),
+        (undoes, ""),
         (kind == "slope", np.where(fell, "", "clogging")),
         (turbid, np.where(fell, "breakthrough", "")),
         (kind == "spike", "instrument"),
@@ -52,6 +54,16 @@ def diagnose(events: pd.DataFrame, evidence: pd.DataFrame, filters: int) -> pd.D
         looks_like=pd.Series(looks_like, events.index, dtype="str"),
         check=pd.Series([CHECKS.get(name, "") for name in looks_like], events.index, dtype="str"),
     )
+
+
+def _opposed_steps(events: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """The steps that later ones undo, and those. The paper's methods give a dip as two."""
+    by_cycle, size = events["cycle_id"], events["size"].where(events["kind"] == "step")
+    onward = size * np.sign(size.groupby(by_cycle).transform("first"))
+    there, back = (
+        way.clip(lower=0).groupby(by_cycle).transform("sum") for way in (onward, -onward)
+    )
+    return (onward > 0) & (back > there / 2), (onward < 0) & (back > there / 2) & (back < 2 * there)
 
 
 def _amid_another(events: pd.DataFrame) -> pd.Series:

@@ -104,9 +104,7 @@ def _separate(
 ) -> _Separated:
     kept, old = (earlier.state, _splits_of(earlier)) if earlier else (None, {})
     opens = openings(earlier.cycles, since) if earlier else {}
-    period = Period(
-        archive, {name: at for name, at in opens.items() if not old[name].state["notes"]}
-    )
+    period = Period(archive, {name: at for name, at in opens.items() if old[name].extends})
 
     def split_one(name: str) -> Split:
         if earlier and name in old and name not in earlier.changes:

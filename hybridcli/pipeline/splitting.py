@@ -14,6 +14,9 @@ from hybridcli.pipeline.facts import timing_of
 from hybridcli.pipeline.period import Period
 from hybridcli.results.state import FilterState
 
+# On fewer, a profile still moves as the archive grows, and learning it again costs little.
+_SETTLED_BACKWASHES = 30
+
 
 class WholeRecordNeeded(Exception):
     """The recent past alone would not give what the whole record does."""
@@ -25,6 +28,16 @@ class Split(NamedTuple):
     misfit: str | None = None
     """Why the filter's profile was learned afresh, if it was."""
 
+    @property
+    def settled(self) -> bool:
+        """Whether its profile is kept as the archive grows."""
+        return bool(self.state["profile"]["washes"] >= _SETTLED_BACKWASHES)
+
+    @property
+    def extends(self) -> bool:
+        """Whether the recent past is enough to bring it up to date. A note speaks of it all."""
+        return self.settled and not self.state["notes"]
+
 
 def split_filter(
     name: str, period: Period, mark: Any, settings: CycleSettings, earlier: Split | None
@@ -35,13 +48,13 @@ def split_filter(
     if earlier:
         kept = Profile(**earlier.state["profile"])
         misfit = profiles.misfit(kept, profile)
-        profile = profile if misfit else kept
+        profile = kept if earlier.settled and not misfit else profile
     cycles, notes = split(name, readings, profile)
     cycles["began"] = readings["time"].to_numpy()[cycles["first"].to_numpy()]
     spells, timing = [spell._asdict() for spell in dead_spells(readings, profile)], None
 
     if earlier and (opening := period.opens.get(name)):
-        # A note speaks of the whole record, and a new profile may split all of it otherwise.
+        # A new profile may split all of the record otherwise.
         if misfit or notes or len(cycles) < 2:
             raise WholeRecordNeeded
         cycles = cycles.assign(**{end: cycles[end] + opening.row for end in ("first", "last")})[1:]

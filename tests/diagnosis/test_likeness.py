@@ -68,6 +68,12 @@ def test_a_fall_while_the_sensor_is_off_is_no_breakthrough():
     assert looks_like(dip, {}, later) == ["instrument", "", "breakthrough"]
 
 
+def test_a_fall_and_its_recovery_as_two_steps_are_no_breakthrough():
+    assert looks_like({}, {"size": 0.28}) == ["instrument", ""]
+    assert looks_like({"size": 0.28}, {}) == ["instrument", ""]
+    assert looks_like({}, {"size": 0.05}) == ["breakthrough", ""]
+
+
 def test_a_lone_filters_flow_is_not_blamed_on_its_valve():
     assert looks_like({"kind": "dip", "cause": "flow"}, filters=1) == [""]
 
