@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from hybridcli.arrays import Floats
+from hybridcli.arrays import Floats, Ints
 
 STEP, SPIKE, SLOPE = 0, 1, 2
 
@@ -38,10 +38,20 @@ SHAPES = np.array(
 VAGUE = 1e8
 """A prior variance, over sigma^2, that leaves a quantity to the data."""
 
-part = numba.njit(
-    error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, fastmath={"contract"}
-)
+_INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "fastmath": {"contract"}}
+part = numba.njit(error_model="numpy", **_INNER)
 """Marks a function that only ``auto``'s search calls. It is cached with the search."""
+_inlined = numba.njit(error_model="numpy", forceinline=True, **_INNER)
+
+AT_ONCE = 8
+"""The most filters that :func:`likelihoods` runs side by side."""
+_PHI, _RHO, _SHARE, _Q, _W, _GROW, _SUPPLE, _PRODUCT, _LOGDET, _SSE = range(9, 19)
+"""What each of those keeps after its ``State``."""
+_GAP = 1.5
+"""A shorter interval counts as one step of the AR part."""
+
+State = tuple[float, ...]
+"""The level, the slope and the AR part, and then the upper triangle of their covariance."""
 
 
 class Noise(NamedTuple):
@@ -58,50 +68,117 @@ class Noise(NamedTuple):
 
 
 @part
-def run_filter(
-    y: Floats, t: Floats, noise: Noise, free: Floats, gains: Floats
-) -> tuple[float, float]:
-    """log det V and y' V^-1 y, with the variances ``free`` given to the columns.
+def noise_in(noises: Ints, row: int) -> Noise:
+    return Noise(noises[row, 0], noises[row, 1], noises[row, 2], noises[row, 3])
+
+
+@part
+def _pace(noise: Noise, n: int) -> tuple[float, float, float, float]:
+    """``q``, the first reading's variance and its growth to each next, and the extra suppleness."""
+    q = math.exp(-math.log(4.0) * noise.stiffness)
+    w = math.exp(-0.5 * math.log(3.0) * noise.growth)
+    grow = math.exp(math.log(3.0) * noise.growth / (n - 1))
+    return q, w, grow, math.exp(math.log(16.0) * noise.settling) - 1.0
+
+
+@_inlined
+def _observe(
+    state: State, y: float, h: float, phi: float, shocks: tuple[float, ...]
+) -> tuple[State, tuple[float, float, float, float], float, float]:
+    """Take in the reading ``y``, a time ``h`` later: the new state, the three gains and the
+    precision, and the innovation and its variance.
+
+    ``shocks`` are the variances of the slope's drift, a step, a bend, the AR part and the reading.
+    """
+    level, slope, ar, p00, p01, p02, p11, p12, p22 = state
+    drift, step, bend, fresh, white = shocks
+    level, ar = level + h * slope, phi * ar
+    p00 += h * (2.0 * p01 + h * p11) + (drift * h * h * (1 / 3) + step)
+    p01 += h * p11 + drift * h * 0.5
+    p11 += drift + bend
+    p02, p12, p22 = phi * (p02 + h * p12), phi * p12, phi * phi * p22 + fresh
+    m0, m1, m2 = p00 + p02, p01 + p12, p02 + p22
+    variance = m0 + m2 + white
+    precision = 1.0 / variance
+    k0, k1, k2 = m0 * precision, m1 * precision, m2 * precision
+    v = y - level - ar
+    level, slope, ar = level + k0 * v, slope + k1 * v, ar + k2 * v
+    p00, p01, p02 = p00 - k0 * m0, p01 - k0 * m1, p02 - k0 * m2
+    p11, p12, p22 = p11 - k1 * m1, p12 - k1 * m2, p22 - k2 * m2
+    return (level, slope, ar, p00, p01, p02, p11, p12, p22), (k0, k1, k2, precision), v, variance
+
+
+@part
+def run_filter(y: Floats, t: Floats, noise: Noise, gains: Floats) -> tuple[float, float]:
+    """log det V and y' V^-1 y.
 
     Row i of ``gains`` gets the three gains, the innovation's precision, the AR part's decay and
     new variance, and the white variance.
     """
     n = len(y)
     rho, share = SHAPES[noise.shape, 0], SHAPES[noise.shape, 1]
-    q = math.exp(-math.log(4.0) * noise.stiffness)
-    grow = math.exp(math.log(3.0) * noise.growth / (n - 1))
-    w = math.exp(-0.5 * math.log(3.0) * noise.growth)
-    supple = math.exp(math.log(16.0) * noise.settling) - 1.0
+    q, w, grow, supple = _pace(noise, n)
     settle = math.exp(-math.log(16.0) * 20 / n)
-    level, slope, ar = y[0], 0.0, 0.0
-    p00, p01, p02, p11, p12, p22 = VAGUE, 0.0, 0.0, VAGUE, 0.0, 0.0
+    state = y[0], 0.0, 0.0, VAGUE, 0.0, 0.0, VAGUE, 0.0, 0.0
     logdet, product, sse = 0.0, 1.0, 0.0
     for i in range(n):
         h = t[i] - t[i - 1] if i else 0.0
-        phi = 0.0 if i == 0 else rho if h < 1.5 else rho**h
+        phi = 0.0 if i == 0 else rho if h < _GAP else rho**h
         fresh, white = share * w * (1.0 - phi * phi), (1.0 - share) * w
-        drift = q * (1.0 + supple) * w * h
-        level, ar = level + h * slope, phi * ar
-        p00 += h * (2.0 * p01 + h * p11) + (drift * h * h * (1 / 3) + free[STEP * n + i])
-        p01 += h * p11 + drift * h * 0.5
-        p11 += drift + free[SLOPE * n + i]
-        p02, p12, p22 = phi * (p02 + h * p12), phi * p12, phi * phi * p22 + fresh
-        m0, m1, m2 = p00 + p02, p01 + p12, p02 + p22
-        variance = m0 + m2 + (white + free[SPIKE * n + i])
-        precision = 1.0 / variance
-        k0, k1, k2 = m0 * precision, m1 * precision, m2 * precision
-        v = y[i] - level - ar
-        level, slope, ar = level + k0 * v, slope + k1 * v, ar + k2 * v
-        p00, p01, p02 = p00 - k0 * m0, p01 - k0 * m1, p02 - k0 * m2
-        p11, p12, p22 = p11 - k1 * m1, p12 - k1 * m2, p22 - k2 * m2
-        gains[i, 0], gains[i, 1], gains[i, 2], gains[i, 3] = k0, k1, k2, precision
+        shocks = q * (1.0 + supple) * w * h, 0.0, 0.0, fresh, white
+        state, found, v, variance = _observe(state, y[i], h, phi, shocks)
+        gains[i, 0], gains[i, 1], gains[i, 2], gains[i, 3] = found
         gains[i, 4], gains[i, 5], gains[i, 6] = phi, fresh, white
-        sse += v * v * precision
+        sse += v * v * found[3]
         product *= variance
         if not 1e-100 < product < 1e100:  # A logarithm per reading would double the time.
             logdet, product = logdet + math.log(product), 1.0
         w, supple = w * grow, supple * settle
     return logdet + math.log(product), sse
+
+
+@part
+def likelihoods(y: Floats, t: Floats, noises: Ints, free: Floats) -> Floats:
+    """Rows of log det V and y' V^-1 y for up to ``AT_ONCE`` rows of ``noises``, with the variances
+    ``free`` given to the columns.
+
+    One filter mostly waits for its own last step, so several side by side take little longer.
+    """
+    n, count = len(y), len(noises)
+    # A column for each filter. With rows of a constant length, the compiler vectorises over them.
+    s = np.zeros((19, AT_ONCE))
+    for k in range(AT_ONCE):
+        noise = noise_in(noises, min(k, count - 1))
+        s[0, k], s[3, k], s[6, k], s[_PRODUCT, k] = y[0], VAGUE, VAGUE, 1.0
+        s[_RHO, k], s[_SHARE, k] = SHAPES[noise.shape, 0], SHAPES[noise.shape, 1]
+        s[_Q, k], s[_W, k], s[_GROW, k], s[_SUPPLE, k] = _pace(noise, n)
+    settle, h = math.exp(-math.log(16.0) * 20 / n), 0.0
+    for i in range(n):
+        was_plain, h = i > 1 and h < _GAP, t[i] - t[i - 1] if i else 0.0
+        if i and not (was_plain and h < _GAP):
+            for k in range(count):
+                s[_PHI, k] = s[_RHO, k] if h < _GAP else s[_RHO, k] ** h
+        reading, step, spike, bend = (
+            y[i],
+            free[STEP * n + i],
+            free[SPIKE * n + i],
+            free[SLOPE * n + i],
+        )
+        for k in range((count + 3) // 4 * 4):
+            phi, share, w = s[_PHI, k], s[_SHARE, k], s[_W, k]
+            fresh, white = share * w * (1.0 - phi * phi), (1.0 - share) * w + spike
+            shocks = s[_Q, k] * (1.0 + s[_SUPPLE, k]) * w * h, step, bend, fresh, white
+            state = s[0, k], s[1, k], s[2, k], s[3, k], s[4, k], s[5, k], s[6, k], s[7, k], s[8, k]
+            state, found, v, variance = _observe(state, reading, h, phi, shocks)
+            s[0, k], s[1, k], s[2, k], s[3, k], s[4, k], s[5, k], s[6, k], s[7, k], s[8, k] = state
+            s[_SSE, k] += v * v * found[3]
+            s[_PRODUCT, k] *= variance
+            s[_W, k], s[_SUPPLE, k] = w * s[_GROW, k], s[_SUPPLE, k] * settle
+        if i % 4 == 3 or i == n - 1:
+            for k in range(count):
+                if i == n - 1 or not 1e-100 < s[_PRODUCT, k] < 1e100:
+                    s[_LOGDET, k], s[_PRODUCT, k] = s[_LOGDET, k] + math.log(s[_PRODUCT, k]), 1.0
+    return s[_LOGDET:]
 
 
 @part
@@ -163,7 +240,7 @@ def smooth(rest: Floats, t: Floats, noise: Noise) -> tuple[Floats, float]:
     """The trend in a series that has no changes left, and the smoother's trace."""
     n = len(rest)
     gains = np.empty((n, 7))
-    run_filter(rest, t, noise, np.zeros(3 * n), gains)
+    run_filter(rest, t, noise, gains)
     scores, lengths = products(rest, t, gains), norms(t, gains)
     trend, ar, trace = np.empty(n), 0.0, float(n)
     for i in range(n):

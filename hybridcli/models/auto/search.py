@@ -16,11 +16,14 @@ import numpy as np
 from hybridcli.arrays import Floats
 from hybridcli.models.auto import kalman, tableau
 from hybridcli.models.auto.kalman import (
+    AT_ONCE,
     SHAPES,
     SLOPE,
     VAGUE,
     Noise,
     add_column,
+    likelihoods,
+    noise_in,
     norms,
     part,
     products,
@@ -50,7 +53,7 @@ _SHAPE_COST, _GROWTH_COST, _SETTLING_COST = 1.0, 5.0, 3.0
 # Only a lone one gets the discount: for several, it would favour a polygon over a curve.
 _SLOPE_DISCOUNT = 3.0
 _ROUNDING_STEP = 1.25
-_MOST_COLUMNS, _MOST_TRIED = 150, 12
+_MOST_COLUMNS, _MOST_TRIED, _MOST_NOISES = 150, 12, 1000
 
 # What _tune tries: a change of stiffness, a new shape or -1, changes of growth and of settling.
 # Correlated noise or a supple start explain what a supple trend does, so they also trade places.
@@ -119,43 +122,56 @@ def _deviance(logdet: float, sse: float, dof: int, noise: Noise, floor: float) -
 def _tune(objective: Objective, model: Model) -> Noise:
     """Climb the restricted likelihood of V, given the model's columns."""
     n = len(objective.y)
-    rest, free, gains = _without_changes(objective, model), np.zeros(3 * n), np.empty((n, 7))
+    rest, free = _without_changes(objective, model), np.zeros(3 * n)
     for column in model.columns:
         free[column] = VAGUE
     dof = n - 1 - len(model.columns)  # The parabola is held at its estimate, not left free.
-    best, lowest = model.noise, np.inf
-    previous, move, last_gain = best, 0, 0
-    while move < max(len(_MOVES), last_gain + _NUDGES):
-        trial = _neighbour(best, move if move < len(_MOVES) else move % _NUDGES, objective.stiffest)
-        if move == 0 or not (_same_noise(trial, best) or _same_noise(trial, previous)):
-            previous = trial
-            logdet, sse = run_filter(rest, objective.t, trial, free, gains)
-            deviance = _deviance(logdet, sse, dof, trial, objective.floor)
-            if deviance < lowest - 0.01:
-                best, lowest, last_gain = (
-                    trial,
-                    deviance,
-                    max(move, len(_MOVES) * (move >= _NUDGES)),
+    best, lowest, move, stop = model.noise, np.inf, 0, len(_MOVES)
+    tried, deviances, count = np.empty((_MOST_NOISES, 4), np.int64), np.empty(_MOST_NOISES), 0
+    while move < stop and count + AT_ONCE < _MOST_NOISES:
+        trial = _neighbour(best, move, objective.stiffest)
+        place = _place(tried, count, trial)
+        if place == count:  # Most moves fail, so the next few are worked out with this one.
+            for later in range(move, stop):
+                if count < place + AT_ONCE:
+                    count += (
+                        _place(tried, count, _neighbour(best, later, objective.stiffest)) == count
+                    )
+            found = likelihoods(rest, objective.t, tried[place:count], free)
+            for k in range(count - place):
+                noise = noise_in(tried, place + k)
+                deviances[place + k] = _deviance(
+                    found[0, k], found[1, k], dof, noise, objective.floor
                 )
-                if move:
-                    continue
-        move += 1
+        if deviances[place] < lowest - 0.01:
+            best, lowest = trial, deviances[place]
+            if move >= _NUDGES:
+                stop = max(move, len(_MOVES)) + _NUDGES
+        else:
+            move += 1
     return best
 
 
 @part
 def _neighbour(noise: Noise, move: int, stiffest: int) -> Noise:
+    row = move if move < len(_MOVES) else move % _NUDGES
     return Noise(
-        min(max(noise.stiffness + _MOVES[move, 0], _ROUGHEST), stiffest),
-        noise.shape if _MOVES[move, 1] < 0 else _MOVES[move, 1],
-        min(max(noise.growth + _MOVES[move, 2], -_MOST_GROWTH), _MOST_GROWTH),
-        min(max(noise.settling + _MOVES[move, 3], 0), _MOST_SETTLING),
+        min(max(noise.stiffness + _MOVES[row, 0], _ROUGHEST), stiffest),
+        noise.shape if _MOVES[row, 1] < 0 else _MOVES[row, 1],
+        min(max(noise.growth + _MOVES[row, 2], -_MOST_GROWTH), _MOST_GROWTH),
+        min(max(noise.settling + _MOVES[row, 3], 0), _MOST_SETTLING),
     )
 
 
 @part
-def _same_noise(one: Noise, other: Noise) -> bool:
-    return one[0] == other[0] and one[1] == other[1] and one[2] == other[2] and one[3] == other[3]
+def _place(tried: Ints, count: int, noise: Noise) -> int:
+    """The row of ``noise`` among the first ``count``, or else the next, where it is written."""
+    tried[count, 0], tried[count, 1], tried[count, 2], tried[count, 3] = noise
+    for row in range(count):
+        same = tried[row, 1] == noise[1] and tried[row, 0] == noise[0]
+        if same and tried[row, 2] == noise[2] and tried[row, 3] == noise[3]:
+            return row
+    return count
 
 
 @part
@@ -192,7 +208,7 @@ def _select(objective: Objective, noise: Noise, start: Ints, terms: Selection) -
     """Drop, add and move columns until no single move lowers the cost."""
     n, t = len(objective.y), objective.t
     gains = np.empty((n, 7))
-    logdet, sse = run_filter(objective.y, t, noise, np.zeros(3 * n), gains)
+    logdet, sse = run_filter(objective.y, t, noise, gains)
     room = 1 + min(max((n - 4) // 3, 1), len(start) + terms.room, _MOST_COLUMNS)
     score, norm = products(objective.y, t, gains)[: 3 * n], norms(t, gains)[: 3 * n]
     table = new_tableau(score, norm, room, terms.slopes)

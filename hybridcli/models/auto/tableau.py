@@ -35,12 +35,12 @@ def new_tableau(score: Floats, norm: Floats, room: int, slopes: bool) -> Tableau
     """With no column chosen, and places for ``room``."""
     n = len(score) // 3
     least = np.empty(3 * n)
-    for j in range(3 * n):
-        kind, i = j // n, j % n
+    for kind in range(3):
         # At the ends a spike or a change of slope is a step by another name.
         first, last = (1, n - 1) if kind == STEP else (1, n - 2) if kind == SPIKE else (3, n - 4)
-        allowed = first <= i <= last and (slopes or kind != SLOPE)
-        least[j] = _COLLINEAR * max(norm[j], 1e-3) if allowed else np.inf
+        for i in range(n):
+            allowed = first <= i <= last and (slopes or kind != SLOPE)
+            least[kind * n + i] = _COLLINEAR * max(norm[kind * n + i], 1e-3) if allowed else np.inf
     columns, beta, inverse = np.empty(room, np.int64), np.empty(room), np.empty((room, room))
     loadings = np.empty((room, 3 * n))
     return Tableau(np.zeros(1, np.int64), columns, beta, inverse, loadings, score, norm, least)
