@@ -15,7 +15,8 @@ def note(topic, text):
 
 
 def finding(name, kind, current=True):
-    return {"filter": name, "kind": kind, "text": f"It is {kind}.", "current": current}
+    fields = {"text": f"It is {kind}.", "current": current, "time": "2024-06-03T04:15:00"}
+    return {"filter": name, "kind": kind, **fields}
 
 
 def lines(flags=(), alerts=(), **fields):
@@ -67,7 +68,7 @@ def test_only_what_ails_a_filter_now_is_listed_with_water_quality_first():
     ]
     shown = lines(findings=findings)
     assert shown[shown.index("Condition:") + 1 :][:3] == [
-        "  F3  It is turbidity.",
+        "  F3  2024-06-03 04:15  It is turbidity.",
         "  F1  It is rising.",
         "",
     ]
