@@ -6,7 +6,7 @@ from pathlib import Path
 import hybridcli
 
 PACKAGE = Path(hybridcli.__file__).parent
-BASE = ["arrays", "errors", "notes", "setting", "spreadsheet", "version"]
+BASE = ["arrays", "cores", "errors", "notes", "setting", "spreadsheet", "version"]
 STAGES = ["archive", "models", "cycles", "hydraulics", "detection", "diagnosis", "health"]
 STAGES += ["evaluation", "alerts", "results", "report"]
 ORDER = [*BASE, *STAGES, "simulation", "pipeline", "api", "cli", "__init__", "__main__"]

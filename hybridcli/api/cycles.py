@@ -13,7 +13,7 @@ from hybridcli.cycles.profile import learn
 from hybridcli.cycles.settings import CycleSettings
 from hybridcli.cycles.split import split
 from hybridcli.detection.cutting import cut
-from hybridcli.detection.examine import examine
+from hybridcli.detection.examine import examine_all
 from hybridcli.detection.fanout import fan_out
 from hybridcli.detection.findings import tabulate
 from hybridcli.detection.patterns import learn_patterns
@@ -73,7 +73,7 @@ def detect(
         for name, rows in cycles.groupby("filter", sort=False):
             yield from cut(filters[str(name)], rows)
 
-    fits, changes = tabulate(list(fan_out(examine, records(), plant, how, jobs=jobs)))
+    fits, changes = tabulate(list(fan_out(examine_all, records(), plant, how, jobs=jobs)))
     patterns = learn_patterns(cycles, fits, changes, plant, how)
     changes = with_turbidity_ratios(changes, cycles, turbidity_by_filter(filters, turbidity).get)
     unit = readings.attrs.get("unit", "")

@@ -35,14 +35,7 @@ def cut(readings: pd.DataFrame, cycles: pd.DataFrame) -> Iterator[Cycle]:
 
 def digest(cycle: Cycle) -> str:
     """Changes whenever anything about the cycle does."""
-    hashed = hashlib.sha256(f"{cycle.cycle_id} {cycle.status} {cycle.pauses}".encode())
-    for values in (
-        cycle.clock,
-        cycle.seconds,
-        cycle.headloss,
-        cycle.flow,
-        *(cycle.normalised or ()),
-    ):
-        if values is not None:
-            hashed.update(values.tobytes())
-    return hashed.hexdigest()[:24]
+    arrays = cycle.clock, cycle.seconds, cycle.headloss, cycle.flow, *(cycle.normalised or ())
+    label = f"{cycle.cycle_id} {cycle.status} {cycle.pauses}".encode()
+    whole = b"".join([label, *(values.tobytes() for values in arrays if values is not None)])
+    return hashlib.sha256(whole).hexdigest()[:24]

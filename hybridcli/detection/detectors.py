@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 class Detector(NamedTuple):
     module: str
-    """Has ``detect(points, cycle_id, settings) -> Outcome``. Imported on use."""
+    """Has ``detect([(cycle_id, points), ...], settings) -> list[Outcome]``. Imported on use."""
     any_alarm: bool = False
     """Whether a change of any size flags its cycle, unless a threshold is set."""
     knows_routine: bool = False
@@ -30,5 +30,5 @@ DETECTORS = {
 
 
 @cache
-def load_detector(method: str) -> Callable[..., "Outcome"]:
+def load_detector(method: str) -> Callable[..., list["Outcome"]]:
     return import_module(DETECTORS[method].module).detect

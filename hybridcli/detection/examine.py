@@ -1,6 +1,7 @@
-"""One cycle -> what changed in it, and the curves to plot. Nothing here looks at another cycle."""
+"""Cycles -> what changed in each, and the curves to plot. No fit depends on another cycle."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from hybridcli.detection.detectors import load_detector
 from hybridcli.detection.findings import Candidate, Change, Examined
 from hybridcli.detection.growth import sample_growth
 from hybridcli.detection.judged import Judged
-from hybridcli.detection.points import Outcome, as_points
+from hybridcli.detection.points import Outcome, Points, as_points
 from hybridcli.detection.records import Cycle, Trace
 from hybridcli.detection.settings import DetectSettings
 from hybridcli.detection.wording import span
@@ -22,17 +23,28 @@ _FEWEST_AT_PAPERS_PLANT = 20
 _NO_TIME = np.datetime64("NaT", "us")
 
 
-class _Skipped(Exception):
-    """Carries the sentence that says why a cycle has no fit."""
+def examine_all(cycles: Sequence[Cycle], plant: Plant, settings: DetectSettings) -> list[Examined]:
+    """Fit each cycle. One that cannot be fitted comes back skipped, with the reason."""
+    return [_examined(*fitted) for fitted in _fit_all(cycles, plant, settings)]
+
+
+def trace_all(cycles: Sequence[Cycle], plant: Plant, settings: DetectSettings) -> list[Trace]:
+    """The fits that :func:`examine_all` makes, with a value for each reading."""
+    return [_traced(*fitted) for fitted in _fit_all(cycles, plant, settings)]
 
 
 def examine(cycle: Cycle, plant: Plant, settings: DetectSettings) -> Examined:
-    """Fit one cycle. One that cannot be fitted comes back skipped, with the reason."""
-    judged = Judged(cycle)
-    try:
-        outcome = _fit(cycle, judged, plant, settings)
-    except _Skipped as skipped:
-        return Examined(cycle.cycle_id, str(skipped))
+    return examine_all([cycle], plant, settings)[0]
+
+
+def trace(cycle: Cycle, plant: Plant, settings: DetectSettings) -> Trace:
+    return trace_all([cycle], plant, settings)[0]
+
+
+def _examined(judged: Judged, outcome: Outcome | str) -> Examined:
+    cycle = judged.cycle
+    if isinstance(outcome, str):
+        return Examined(cycle.cycle_id, outcome)
     changes, points = outcome.changes, outcome.points
     if changes and (cycle.pauses or cycle.normalised):
         changes = judged.unexplained(outcome)
@@ -52,13 +64,9 @@ def examine(cycle: Cycle, plant: Plant, settings: DetectSettings) -> Examined:
     )
 
 
-def trace(cycle: Cycle, plant: Plant, settings: DetectSettings) -> Trace:
-    """The fit that :func:`examine` makes, with a value for each reading."""
-    judged = Judged(cycle)
-    try:
-        curves = _curves(judged, _fit(cycle, judged, plant, settings))
-    except _Skipped:
-        curves = [np.empty(0), np.empty(0)]
+def _traced(judged: Judged, outcome: Outcome | str) -> Trace:
+    cycle = judged.cycle
+    curves = [np.empty(0), np.empty(0)] if isinstance(outcome, str) else _curves(judged, outcome)
     in_service = judged.serving
     drawn = np.flatnonzero(in_service[: judged.rows[: len(curves[0])].max(initial=-1) + 1])
     trend, fitted, *band = wholes = np.full((len(curves), len(in_service)), np.nan)
@@ -72,33 +80,52 @@ def trace(cycle: Cycle, plant: Plant, settings: DetectSettings) -> Trace:
     return Trace(cycle.clock, cycle.seconds, headloss, trend, fitted, cycle.flow, low, high, logged)
 
 
-def _fit(cycle: Cycle, judged: Judged, plant: Plant, settings: DetectSettings) -> Outcome:
+def _fit_all(
+    cycles: Sequence[Cycle], plant: Plant, settings: DetectSettings
+) -> list[tuple[Judged, Outcome | str]]:
+    """Each cycle with its fit, or else the sentence that says why it has none."""
+    judged = [Judged(cycle) for cycle in cycles]
+    points = [_points(one, plant) for one in judged]
+    fittable = [
+        (c.cycle_id, p) for c, p in zip(cycles, points, strict=True) if isinstance(p, Points)
+    ]
+    fits = iter(_detect(fittable, settings) if fittable else ())
+    return [
+        (j, p if isinstance(p, str) else next(fits)) for j, p in zip(judged, points, strict=True)
+    ]
+
+
+def _detect(cycles: list[tuple[str, Points]], settings: DetectSettings) -> list[Outcome | str]:
+    try:
+        outcomes = load_detector(settings.method)(cycles, settings)
+    except (ArithmeticError, LookupError, MemoryError, ValueError) as error:
+        if len(cycles) == 1:
+            return [f"The fit failed ({type(error).__name__}: {error})."]
+        return [_detect([one], settings)[0] for one in cycles]
+    wild = "The fit failed: the readings are out of range."
+    return [outcome if math.isfinite(outcome.sigma) else wild for outcome in outcomes]
+
+
+def _points(judged: Judged, plant: Plant) -> Points | str:
+    cycle = judged.cycle
     if cycle.status == "short":
-        raise _Skipped(f"The cycle lasted only {span(cycle.seconds[-1])}: too short to judge.")
+        return f"The cycle lasted only {span(cycle.seconds[-1])}: too short to judge."
     is_running = cycle.status == "running"
     stop = running.in_service(judged, plant) if is_running else len(judged.headloss)
     if stop < _FEWEST_POINTS:
-        raise _too_few(cycle)
+        return _too_few(cycle)
     points = as_points(judged.filtered[:stop], judged.headloss[:stop], plant, is_running)
     if cycle.normalised:
         points = points._replace(logged=judged.logged[:stop])
     if len(points.y) < _FEWEST_POINTS or len(points.inside()) < 2:
-        raise _too_few(cycle)
-    if points.t[-1] + 1 < points.count(_FEWEST_AT_PAPERS_PLANT):
-        raise _too_few(cycle)
-    try:
-        outcome = load_detector(settings.method)(points, cycle.cycle_id, settings)
-    except (ArithmeticError, LookupError, MemoryError, ValueError) as error:
-        raise _Skipped(f"The fit failed ({type(error).__name__}: {error}).") from error
-    if not math.isfinite(outcome.sigma):
-        raise _Skipped("The fit failed: the readings are out of range.")
-    return outcome
+        return _too_few(cycle)
+    return _too_few(cycle) if points.t[-1] + 1 < points.count(_FEWEST_AT_PAPERS_PLANT) else points
 
 
-def _too_few(cycle: Cycle) -> _Skipped:
+def _too_few(cycle: Cycle) -> str:
     if cycle.status == "running":
-        return _Skipped("The cycle is still running, with too few readings to judge so far.")
-    return _Skipped(f"Too few readings to judge ({len(cycle.headloss)}).")
+        return "The cycle is still running, with too few readings to judge so far."
+    return f"Too few readings to judge ({len(cycle.headloss)})."
 
 
 def _candidate(judged: Judged, change: Change, causes: Causes) -> Candidate:

@@ -1,12 +1,15 @@
 """Spreads batches of cycles over this machine's cores or a Dask cluster."""
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager
-from itertools import chain
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import partial
+from itertools import chain, count
+from threading import Lock
 from typing import TypeVar
 
-from joblib import Parallel, delayed, parallel_config
-
+from hybridcli.cores import cores_for
 from hybridcli.cycles.plant import Plant
 from hybridcli.detection.records import Cycle
 from hybridcli.detection.settings import DetectSettings
@@ -14,10 +17,11 @@ from hybridcli.errors import HeadlossError
 from hybridcli.version import __version__, code_digest
 
 T = TypeVar("T")
-Work = Callable[[Cycle, Plant, DetectSettings], T]
+Work = Callable[[list[Cycle], Plant, DetectSettings], list[T]]
+Task = Callable[[list[Cycle]], list[T]]
 
 # Enough work to hide the cost of dispatch, and little enough that all cores finish together.
-BATCH_READINGS = 5000
+BATCH_READINGS = 10_000
 CONNECT_SECONDS = 10
 # joblib waits for ever on a cluster that has lost all its workers, and cron would wait with it.
 BATCH_SECONDS = 900
@@ -37,21 +41,59 @@ def fan_out(
     first = next(batches, None)
     if first is None:
         return
-    backend: AbstractContextManager[object]
-    # Threads suffice, because the kernels release the GIL.
-    backend = _cluster(scheduler) if scheduler else parallel_config(backend="threading")
-    with backend:
+    batches = chain([first], batches)
+    task = partial(_apply, work, plant, settings)
+    if scheduler:
+        yield from _on_cluster(task, batches, scheduler)
+    elif (threads := cores_for(jobs)) > 1:
+        yield from _on_threads(task, batches, threads)
+    else:
+        yield from chain.from_iterable(map(task, batches))
+
+
+def _apply(work: Work[T], plant: Plant, settings: DetectSettings, batch: list[Cycle]) -> list[T]:
+    return work(batch, plant, settings)
+
+
+def _on_threads(task: Task[T], batches: Iterator[list[Cycle]], threads: int) -> Iterator[T]:
+    """Threads suffice, because the kernels release the GIL.
+
+    Each cuts its own batch. A thread that did so for them, as joblib has, would be one more to
+    contend for the GIL.
+    """
+    taking, numbers = Lock(), count()
+
+    def take_one() -> tuple[int, list[T]]:
+        with taking:
+            number, batch = next(numbers), next(batches, None)
+        return number, task(batch) if batch else []
+
+    pool = ThreadPoolExecutor(threads)
+    try:
+        waiting, done = deque(pool.submit(take_one) for _ in range(4 * threads)), {}
+        for number in count():
+            while number not in done:
+                done.update([waiting.popleft().result()])
+            if not done[number]:
+                return
+            waiting.append(pool.submit(take_one))
+            yield from done.pop(number)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _on_cluster(task: Task[T], batches: Iterator[list[Cycle]], address: str) -> Iterator[T]:
+    from joblib import Parallel, delayed
+
+    with _cluster(address):
         parallel = Parallel(
-            n_jobs=-1 if scheduler or jobs is None else jobs,
+            n_jobs=-1,
             batch_size=1,
             pre_dispatch="16 * n_jobs",
             return_as="generator",
-            timeout=BATCH_SECONDS if scheduler else None,
+            timeout=BATCH_SECONDS,
         )
-        for done in parallel(
-            delayed(_work_on)(work, batch, plant, settings, _release())
-            for batch in chain([first], batches)
-        ):
+        for done in parallel(delayed(_work_on)(task, batch, _release()) for batch in batches):
             yield from done
 
 
@@ -75,19 +117,19 @@ def _batches(cycles: Iterable[Cycle]) -> Iterator[list[Cycle]]:
         yield batch
 
 
-def _work_on(
-    work: Work[T], batch: list[Cycle], plant: Plant, settings: DetectSettings, release: str
-) -> list[T]:
+def _work_on(task: Task[T], batch: list[Cycle], release: str) -> list[T]:
     if release != _release():
         raise HeadlossError(
             f"A Dask worker has headloss {_release()}, and this is {release}. Install the same "
             "release on every worker."
         )
-    return [work(cycle, plant, settings) for cycle in batch]
+    return task(batch)
 
 
 @contextmanager
 def _cluster(address: str) -> Iterator[None]:
+    from joblib import parallel_config
+
     try:
         from distributed import Client
     except ImportError:

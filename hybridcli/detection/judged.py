@@ -118,7 +118,7 @@ class Judged:
         return change._replace(strength=max(strength - play, 0.0))
 
 
-@kernel()
+@kernel(nogil=False)
 def _on_the_flows_clock(
     seconds: Floats, serving: Mask, rate: np.ndarray, bridged: Mask
 ) -> tuple[Ints, Floats]:

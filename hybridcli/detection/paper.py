@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -19,7 +20,11 @@ _SLOPE_SHARE = 0.1
 """A change of slope counts as the headloss that it adds in this much of its cycle."""
 
 
-def detect(points: Points, cycle_id: str, settings: DetectSettings) -> Outcome:
+def detect(cycles: Sequence[tuple[str, Points]], settings: DetectSettings) -> list[Outcome]:
+    return [_outcome(points, cycle_id, settings) for cycle_id, points in cycles]
+
+
+def _outcome(points: Points, cycle_id: str, settings: DetectSettings) -> Outcome:
     """Every step away from the ends is a change. With an interval, it must exclude zero."""
     options = _options(points.scale, points.stretch, settings)
     if settings.method == "bayes":

@@ -76,12 +76,65 @@ def find_moves(y: Floats, bounds: Ints, widths: Ints, least: float) -> Mask:
             continue
         means = np.empty(count)
         for j in range(count):
-            means[j] = y[start + j * width : min(start + (j + 1) * width, stop)].mean()
+            low, high, total = start + j * width, min(start + (j + 1) * width, stop), 0.0
+            for i in range(low, high):
+                total += y[i]
+            means[j] = total / (high - low)
         marked = _mark(_moves(means), least)
         for j in range(1, count):
             if marked[j]:
-                moving[start + (j - 1) * width + 1 : min(start + (j + 1) * width, stop)] = True
+                for i in range(start + (j - 1) * width + 1, min(start + (j + 1) * width, stop)):
+                    moving[i] = True
     return moving
+
+
+@kernel()
+def median(values: Floats, signed: bool) -> float:
+    """The median of the values, or of their sizes. numba's own takes five times as long, and a
+    fifth of a second to load."""
+    n = len(values)
+    a = np.empty(n)
+    for i in range(n):
+        a[i] = values[i] if signed else abs(values[i])
+    low, high, middle, before = 0, n, n // 2, -np.inf
+    while True:  # Quickselect. All of a[:low] lie below the middle, and `before` is their largest.
+        pivot = a[(low + high) // 2]
+        below = _to_front(a, low, high, pivot)
+        if middle < below:
+            high = below
+            continue
+        equal = max(_to_front(a, below, high, np.nextafter(pivot, np.inf)), below + 1)
+        if middle < equal:
+            break
+        low, before = equal, pivot
+    if n % 2 or middle > below:
+        return pivot
+    for i in range(low, below):
+        before = max(before, a[i])
+    return (before + pivot) / 2
+
+
+@kernel()
+def _to_front(a: Floats, low: int, high: int, limit: float) -> int:
+    """Move what is under ``limit`` to the front of the range, with no branch to mispredict."""
+    for i in range(low, high):
+        value = a[i]
+        a[i], a[low] = a[low], value
+        low += value < limit
+    return low
+
+
+@kernel()
+def _last_by(t: Floats, time: float, known: int) -> int:
+    """The last row at or before ``time``, or -1. It is most often a little after ``known``."""
+    step = 1
+    while known + step < len(t) and t[known + step] <= time:
+        known, step = known + step, 2 * step
+    while step > 1:
+        step //= 2
+        if known + step < len(t) and t[known + step] <= time:
+            known += step
+    return known
 
 
 @kernel()
@@ -93,7 +146,7 @@ def _moves(means: Floats) -> Floats:
     blocks = max(len(means) // _BLOCK, 1)
     for b in range(blocks):
         start, stop = 1 + b * (len(means) - 1) // blocks, 1 + (b + 1) * (len(means) - 1) // blocks
-        trend = np.median(moves[start:stop])
+        trend = median(moves[start:stop], True)
         for j in range(start, stop):
             moves[j] -= trend
     return moves
@@ -102,7 +155,7 @@ def _moves(means: Floats) -> Floats:
 @kernel()
 def _mark(moves: Floats, least: float) -> Mask:
     """The moves that stand out, alone or with their neighbours, and the tails that die away."""
-    n, noise = len(moves), _MAD * np.median(np.abs(moves))
+    n, noise = len(moves), _MAD * median(moves, False)
     marked, wide = np.zeros(n, np.bool_), np.zeros(n)
     for j in range(n):
         marked[j] = abs(moves[j]) > max(_STANDS_OUT * noise, least)
@@ -116,7 +169,7 @@ def _mark(moves: Floats, least: float) -> Mask:
     for j in range(_WIDE, n - _WIDE + 1):
         for k in range(1 - _WIDE, _WIDE):
             wide[j] += 0.0 if marked[j + k] else moves[j + k] * (1 - abs(k) / _WIDE)
-    limit = max(_STANDS_OUT * _MAD * np.median(np.abs(wide)), 2 * least)
+    limit = max(_STANDS_OUT * _MAD * median(wide, False), 2 * least)
     for j in range(_WIDE, n - _WIDE + 1):
         if abs(wide[j]) > limit:
             marked[j - 1] = marked[j] = marked[j + 1] = True
@@ -140,10 +193,12 @@ def _measure(
     t: Floats, y: Floats, spell: Ints, windows: Floats, tick: float, growth: float
 ) -> Floats:
     out = np.full((6, len(windows)), np.nan)
-    near, far = LEVEL_TICKS * tick, _SLOPE_TICKS * tick
+    near, far, a = LEVEL_TICKS * tick, _SLOPE_TICKS * tick, -1
     for j in range(len(windows)):
         first, before, after, last, paused = windows[j]
-        a, b = np.searchsorted(t, before, "right") - 1, np.searchsorted(t, after)
+        a = _last_by(t, before, a if j and windows[j - 1, 1] <= before else -1)
+        b = _last_by(t, after, a)
+        b += b < 0 or t[b] < after
         if a < 0 or b == len(t) or spell[a] != spell[b] or max(before - t[a], t[b] - after) > far:
             continue
         left = _side(t, y, spell, a, -1, min(before - first, far), near)

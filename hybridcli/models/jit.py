@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -17,8 +18,11 @@ class _ForgivingCache(FunctionCache):
     """
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        # numba would first import all that it can compile, which takes a third of a second.
+        # Code that is already compiled needs only its runtime.
+        rtsys.initialize(target_context)
         try:
-            return super().load_overload(sig, target_context)
+            return self._load_overload(sig, target_context)
         except Exception:  # Unpickling damaged bytes can raise anything.
             with suppress(OSError):
                 self.flush()  # An empty index, to which the kernel is added once it is compiled.
@@ -34,6 +38,8 @@ def kernel(**options: Any) -> Callable[[F], F]:
 
     The cache does not notice edits to a kernel that is called from another file. So kernels
     that call each other share a file, or the caller closes over a ``checksum`` of the others.
+
+    One that takes microseconds should have ``nogil=False``: getting the GIL back takes longer.
     """
 
     def compile_lazily(function: F) -> F:

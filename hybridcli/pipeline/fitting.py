@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hybridcli.detection.cutting import digest
-from hybridcli.detection.examine import examine
+from hybridcli.detection.examine import examine_all
 from hybridcli.detection.fanout import T, Work, fan_out
 from hybridcli.detection.findings import tabulate
 from hybridcli.detection.records import Cycle
@@ -93,7 +93,7 @@ def _fit_changed(
                     yield cycle
                 advance(1)
 
-        findings = work_on(job, examine, changed(), settings)
+        findings = work_on(job, examine_all, changed(), settings)
         while pack := list(islice(findings, PACK)):
             fits, changes = tabulate(pack)
             pieces.append((fits.assign(digest=[digests[one.cycle_id] for one in pack]), changes))

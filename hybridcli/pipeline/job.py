@@ -1,6 +1,5 @@
 """What every stage of a run is given."""
 
-import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -10,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from hybridcli.archive.settings import ReadSettings
+from hybridcli.cores import cores_for
 from hybridcli.cycles.settings import CycleSettings
 from hybridcli.health.settings import HealthSettings
 from hybridcli.hydraulics.settings import HydraulicSettings
@@ -77,12 +77,16 @@ class Job:
     loaded: "JudgedPeriod | None" = None
     """The readings that an earlier stage loaded, for a later one that needs no others."""
 
+    @property
+    def cores(self) -> int:
+        return cores_for(self.jobs)
+
     def each_filter(
         self, task: str, work: Callable[[str], T], names: Sequence[str]
     ) -> dict[str, T]:
         """``work`` on each of the filters, a few at a time."""
         done = {}
-        pool = ThreadPoolExecutor(min(self.jobs or os.cpu_count() or 1, _MOST_THREADS))
+        pool = ThreadPoolExecutor(min(self.cores, _MOST_THREADS))
         try:
             with self.progress.task(task, len(names)) as advance:
                 for name, result in zip(names, pool.map(work, names), strict=True):

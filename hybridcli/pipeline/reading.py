@@ -1,11 +1,14 @@
 """The archive's files -> the stored readings."""
 
+import pyarrow as pa
+
 from hybridcli.archive.store import Archive, kept_archive, open_archive
 from hybridcli.pipeline.job import ArchiveRequest, Job
 
 
 def read_files(job: Job, request: ArchiveRequest) -> Archive:
     """Parse what is new in the archive's files."""
+    pa.set_cpu_count(job.cores)
     previous = job.results.state.get("separation")
     with job.progress.task("Reading files", None) as advance:
         archive = open_archive(

@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 import numpy as np
 import pandas as pd
 
-from hybridcli.detection.examine import trace
+from hybridcli.detection.examine import trace, trace_all
 from hybridcli.detection.records import Trace
 from hybridcli.detection.settings import DetectSettings
 from hybridcli.pipeline.fitting import work_on
@@ -39,7 +39,7 @@ def update_traces(
     missing = cycles[~cycles["cycle_id"].isin(traces)].sort_values("filter", kind="stable")
     if len(missing):
         judged = stored_period(results, missing, job.loaded)
-        drawn = iter(list(work_on(job, trace, records_of(missing, judged), settings)))
+        drawn = iter(list(work_on(job, trace_all, records_of(missing, judged), settings)))
         for name, ids in missing.groupby("filter", sort=False)["cycle_id"]:
             turbidity = judged.period.turbidity(str(name))
             traces.update({cycle: _with_turbidity(next(drawn), turbidity) for cycle in ids})

@@ -61,10 +61,10 @@ def test_a_cycle_that_cannot_be_fitted_is_skipped_and_the_rest_go_on(small_plant
     unlucky, load = table("cycles.csv")["cycle_id"][3], examine.load_detector
 
     def failing(method):
-        def detector(series, cycle_id, settings):
-            if cycle_id == unlucky:
+        def detector(cycles, settings):
+            if unlucky in dict(cycles):
                 raise FloatingPointError("overflow")
-            return load(method)(series, cycle_id, settings)
+            return load(method)(cycles, settings)
 
         return detector
 
@@ -73,6 +73,7 @@ def test_a_cycle_that_cannot_be_fitted_is_skipped_and_the_rest_go_on(small_plant
     verdict = table("auto/verdicts.csv").set_index("cycle_id").loc[unlucky]
     assert verdict["verdict"] == "skipped"
     assert "overflow" in verdict["reason"]
+    assert table("auto/verdicts.csv")["reason"].str.contains("overflow").sum() == 1
 
 
 def test_reading_flags_hold_for_commands_that_name_no_archive(small_plant):

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hybridcli.hydraulics.explaining import beyond
-from hybridcli.hydraulics.jumps import find_moves, gather, measure, smooth_between
+from hybridcli.hydraulics.jumps import find_moves, gather, measure, median, smooth_between
 
 X = np.arange(200.0)
 
@@ -42,3 +42,26 @@ def test_smoothing_matches_its_naive_twin(pairs, half):
 def test_what_lies_far_outside_a_range_keeps_its_size():
     values = np.array([-9, -1.25, 0.5, 1.25, 9])
     assert list(beyond(values, -np.ones(5), np.ones(5))) == [-9, -0.5, 0, 0.5, 9]
+
+
+@given(st.lists(st.integers(-3, 3) | st.floats(-1e9, 1e9), min_size=1, max_size=40), st.booleans())
+@settings(max_examples=200, deadline=None, derandomize=True)
+def test_the_median_is_numpys(values, signed):
+    values = np.array(values, float)
+    assert median(values, signed) == np.median(values if signed else np.abs(values))
+
+
+@pytest.mark.parametrize("odd", [np.nan, np.inf, -np.inf])
+def test_the_median_ends_whatever_the_values(odd):
+    assert median(np.full(5, odd), True) == pytest.approx(odd, nan_ok=True)
+    assert median(np.array([1, 1, odd, 1, 1.0]), True) == pytest.approx(1) or np.isnan(odd)
+
+
+def test_jumps_are_measured_alike_in_any_order():
+    rng = np.random.default_rng(0)
+    y, spell = rng.normal(size=200).cumsum(), np.zeros(200, np.int64)
+    windows = np.outer(rng.uniform(-20, 220, 50).round(1), [1, 1, 1, 1, 0]) + np.array(
+        [-9, 0, 3, 12, 0]
+    )
+    alone = [np.ravel(measure(X, y, spell, window[None], 1.0, 0.0)) for window in windows]
+    np.testing.assert_array_equal(np.transpose(measure(X, y, spell, windows, 1.0, 0.0)), alone)

@@ -1,9 +1,10 @@
 """The Kalman recursions and the swept regression, against dense algebra."""
 
+import numba
 import numpy as np
 import pytest
 
-from hybridcli.models.auto.kalman import SHAPES, SLOPE, SPIKE, STEP
+from hybridcli.models.auto.kalman import AT_ONCE, SHAPES, SLOPE, SPIKE, STEP, VAGUE, likelihoods
 from hybridcli.models.auto.rounding import resolution
 from hybridcli.models.auto.search import search
 
@@ -59,7 +60,7 @@ def series(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_fit_is_generalised_least_squares(seed):
     y, t = series(seed)
-    columns, beta, spread, trend, rough, sigma, _, noise = search(y, t, 0.0, PENALTY)
+    columns, beta, spread, trend, rough, sigma, _, noise = search([(y, t, 0.0)], PENALTY)[0]
     assert {30, len(y) + 55} <= set(columns)
     wander, scatter = covariance(t, *noise)
     precision, x = np.linalg.inv(wander + scatter), design(t, columns)
@@ -75,7 +76,7 @@ def test_the_fit_is_generalised_least_squares(seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_no_change_is_worth_adding_or_dropping(seed):
     y, t = series(seed)
-    columns, *_, noise = search(y, t, 0.0, PENALTY)
+    columns, *_, noise = search([(y, t, 0.0)], PENALTY)[0]
     n, chosen = len(y), list(columns)
     precision = np.linalg.inv(sum(covariance(t, *noise)))
 
@@ -96,3 +97,26 @@ def test_rounding_is_recognised_in_any_unit_but_a_few_equal_steps_are_not():
     assert resolution(rising.round(1)) == pytest.approx(0.1)
     assert resolution((rising.round(1) * 2.989).round(3)) == pytest.approx(0.2989, rel=0.01)
     assert resolution(np.repeat([0.0, 1.0, 0.0], 30)) == 0
+
+
+def test_noises_side_by_side_have_the_likelihoods_of_dense_algebra():
+    (y, t), rng = series(1), np.random.default_rng(1)
+    free = np.zeros(3 * len(y))
+    free[[30, len(y) + 55, 2 * len(y) + 80]] = 4.0, 9.0, 0.25
+    x, line = design(t, np.flatnonzero(free))[:, 3:], np.column_stack([t**0, t - t[0]])
+    noises = rng.integers((-2, 0, -5, 0), (9, len(SHAPES), 6, 3), (AT_ONCE - 1, 4))
+    found = numba.njit(lambda *given: likelihoods(*given))(y, t, noises, free)
+    for noise, logdet, sse in zip(noises, *found, strict=False):
+        whole = sum(covariance(t, *noise)) + x * free[free > 0] @ x.T
+        _, inverse, _, dense = least_squares(y, line, np.linalg.inv(whole))
+        vague = 2 * np.log(VAGUE) - np.linalg.slogdet(inverse)[1]
+        assert logdet == pytest.approx(np.linalg.slogdet(whole)[1] + vague, abs=1e-3)
+        assert sse == pytest.approx(dense, rel=1e-4)
+
+
+def test_a_series_is_fitted_alike_alone_and_among_others():
+    several = [
+        (y[: 40 + 30 * i], t[: 40 + 30 * i], 0.01 * i) for i in range(3) for y, t in [series(i)]
+    ]
+    for one, together in zip(several, search(several, PENALTY), strict=True):
+        np.testing.assert_equal(search([one], PENALTY)[0], together)

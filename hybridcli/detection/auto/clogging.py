@@ -43,7 +43,7 @@ def find_clogging(
     return Change("slope", reading, reading, size, gain * room, low, high)
 
 
-@kernel()
+@kernel(nogil=False)
 def _sharpest(
     y: Floats, t: Floats, n: int, p: int, faster: float, least: float
 ) -> tuple[int, float, float]:

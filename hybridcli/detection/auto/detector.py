@@ -1,6 +1,7 @@
 """The ``auto`` detector: from one fit to steps, spikes, dips, surges, slopes and a sawtooth."""
 
 import math
+from collections.abc import Sequence
 from statistics import fmean
 
 from hybridcli.detection.auto.clogging import find_clogging
@@ -29,12 +30,24 @@ Event = tuple[Edge, Edge | None]
 """A move of the headloss and, if it came back, the move back."""
 
 
-def detect(points: Points, cycle_id: str, settings: DetectSettings) -> Outcome:
-    quantum, changes = resolution(points.readings if points.logged is None else points.logged), []
-    if points.width > 1:
-        points, lifted = lift_short_lived(points, quantum)
-        changes = _short_lived_changes(lifted, points)
-    fit = decompose(points.y, points.t, quantum, _PENALTY)
+def detect(cycles: Sequence[tuple[str, Points]], settings: DetectSettings) -> list[Outcome]:
+    calmed = [_calmed(points) for _, points in cycles]
+    fits = decompose([(points.y, points.t, quantum) for points, quantum, _ in calmed], _PENALTY)
+    return [
+        _outcome(fit, points, lifted) for fit, (points, _, lifted) in zip(fits, calmed, strict=True)
+    ]
+
+
+def _calmed(points: Points) -> tuple[Points, float, list[Change]]:
+    """The points to fit, what they were rounded to, and the changes that were lifted out."""
+    quantum = resolution(points.readings if points.logged is None else points.logged)
+    if points.width == 1:
+        return points, quantum, []
+    points, lifted = lift_short_lived(points, quantum)
+    return points, quantum, _short_lived_changes(lifted, points)
+
+
+def _outcome(fit: Decomposition, points: Points, changes: list[Change]) -> Outcome:
     if len(fit.columns):
         changes += _changes(fit, points)
     smooth = fit.smooth(points.t)

@@ -1,7 +1,7 @@
 """``auto``: steps, spikes and changes of slope, chosen by likelihood and not shrunk."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -56,15 +56,20 @@ class Decomposition(NamedTuple):
         return size, math.sqrt(max(variance, 0.0))
 
 
-def decompose(y: Floats, t: Floats, quantum: float, penalty: float) -> Decomposition:
-    """Fit a series that was rounded to ``quantum``. A change must gain ``penalty`` in deviance."""
-    if len(y) < _FEWEST:
-        line = np.polyval(np.polyfit(t - t[0], y, min(len(y) - 1, 1)), t - t[0])
-        nothing = np.empty(0, np.int64), np.empty(0), np.empty((0, 0))
-        sigma = float(np.linalg.norm(y - line))
-        return Decomposition(*nothing, line, np.zeros(len(y)), sigma, min(len(y), 2.0), VAGUE)
-    *parts, noise = search(_plain(y), _plain(t), quantum, penalty)
-    return Decomposition._make((*parts, 4.0 ** noise[0]))
+def decompose(
+    series: Sequence[tuple[Floats, Floats, float]], penalty: float
+) -> list[Decomposition]:
+    """Fit each series, given as for ``search``. A change must gain ``penalty`` in deviance."""
+    return [
+        Decomposition._make((*parts, 4.0 ** noise[0])) for *parts, noise in search(series, penalty)
+    ]
+
+
+def _straight(y: Floats, t: Floats) -> Decomposition:
+    line = np.polyval(np.polyfit(t - t[0], y, min(len(y) - 1, 1)), t - t[0])
+    nothing = np.empty(0, np.int64), np.empty(0), np.empty((0, 0))
+    sigma = float(np.linalg.norm(y - line))
+    return Decomposition(*nothing, line, np.zeros(len(y)), sigma, min(len(y), 2.0), VAGUE)
 
 
 def fit_auto(y: Floats, t: Floats, options: Options) -> Fit:
@@ -129,7 +134,8 @@ def _blocks(y: Floats, t: Floats, penalty: float) -> Iterator[tuple[int, int, in
     while first < len(y):
         start = max(first - _OVERLAP, 0)
         end = start + _BLOCK if start + _BLOCK + _OVERLAP < len(y) else len(y)
-        part = decompose(y[start:end], t[start:end], quantum, penalty)
+        block = y[start:end], t[start:end], quantum
+        (part,) = decompose([block], penalty) if len(y) >= _FEWEST else [_straight(y, t)]
         stop = end if end == len(y) else start + _seam(part)
         yield start, first, stop, part
         first = stop
@@ -140,9 +146,3 @@ def _seam(part: Decomposition) -> int:
     places = np.arange(_BLOCK - 2 * _OVERLAP, _BLOCK - _OVERLAP)
     changes = np.append(part.columns % _BLOCK, 0)
     return int(places[np.abs(places[:, None] - changes).min(axis=1).argmax()])
-
-
-def _plain(values: Floats) -> Floats:
-    """A read-only or strided array would have the kernels compiled a second time."""
-    flags = values.flags
-    return values if flags.writeable and flags.c_contiguous else values.copy()

@@ -6,7 +6,7 @@ from hybridcli.arrays import Floats
 from hybridcli.models.jit import kernel
 
 
-@kernel()
+@kernel(nogil=False)
 def resolution(y: Floats) -> float:
     """The unit that the readings were rounded to, or 0 if that does not show."""
     least = np.inf

@@ -7,7 +7,7 @@ a column: a trend that curves steadily can then stay stiff enough for a corner t
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numba
@@ -353,14 +353,28 @@ def _fit(y: Floats, t: Floats, quantum: float, penalty: float) -> Found:
     )
 
 
-def _compile_search(sources: int) -> Callable[[Floats, Floats, float, float], Found]:
+def _compile_search(sources: int) -> Callable[[Floats, Floats, Ints, Floats, float], list[Found]]:
     @kernel()
-    def search(y: Floats, t: Floats, quantum: float, penalty: float) -> Found:
-        """Fit at least 5 readings that were rounded to ``quantum``."""
-        _ = sources
-        return _fit(y, t, quantum, penalty)
+    def search_all(y: Floats, t: Floats, ends: Ints, quanta: Floats, penalty: float) -> list[Found]:
+        _, found, start = sources, [], 0
+        for i in range(len(ends)):
+            found.append(_fit(y[start : ends[i]], t[start : ends[i]], quanta[i], penalty))
+            start = ends[i]
+        return found
 
-    return search
+    return search_all
 
 
-search = _compile_search(checksum(kalman, tableau))
+_search_all = _compile_search(checksum(kalman, tableau))
+
+
+def search(series: Sequence[tuple[Floats, Floats, float]], penalty: float) -> list[Found]:
+    """Fit each of the ``series``: at least 5 readings, their times, and what they were rounded to.
+
+    They go in one call, so that threads seldom wait for the GIL.
+    """
+    if not series:
+        return []
+    y, t, quanta = zip(*series, strict=True)
+    ends = np.cumsum([len(one) for one in y])
+    return _search_all(np.concatenate(y), np.concatenate(t), ends, np.array(quanta), penalty)
