@@ -114,6 +114,50 @@ def test_no_other_sawtooth_passes_for_headloss(tmp_path, scheme):
         read(tmp_path)
 
 
+@pytest.mark.parametrize("form", ["wide", "tags"])
+@pytest.mark.parametrize("site", ["SP_WTP_", "Pump Station ", "High Point "])
+def test_a_sites_name_says_nothing_of_its_tags(tmp_path, site, form):
+    save(export("words", OTHERS + WANTED).add_prefix(site), tmp_path, "export", form)
+    result = read(tmp_path)
+    assert_plant(result)
+    assert list(result) == [f"{site}Filter {n}" for n in FILTERS]
+    assert not warnings(result)
+
+
+def test_a_sites_tag_that_the_user_names_keeps_the_name_that_its_cycle_ids_have(tmp_path):
+    save(export("short", WANTED).add_prefix("SP_WTP_"), tmp_path, "export")
+    result = read(tmp_path, headloss_column="*LOH")
+    assert_plant(result)
+    assert list(result) == [f"SP_WTP_F{n}_LOH" for n in FILTERS]
+
+
+def test_a_sites_name_before_instruments_in_several_files(tmp_path):
+    for at, kind in enumerate(WANTED):
+        save(export("instruments", [kind]).add_prefix("Pump Station "), tmp_path, f"export {at}")
+    assert_plant(read(tmp_path))
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"),
+    [("SP_F{n}_LOH", "setpoint"), ("SP_WTP_F{n}_LOH", "setpoint"), ("SP_WTP_F{n}_FCV", "valve"),
+     ("Valve Position Filter {n}", "valve"), ("Run Hours Filter {n}", "hours"),
+     ("Pump {n} DP", "pump")],
+)  # fmt: skip
+def test_shared_first_words_may_mean_what_they_say(tmp_path, name, kind):
+    save(by_filter(kind, name), tmp_path, "a")
+    with pytest.raises(HeadlossError, match="--headloss-column"):
+        read(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "name", ["Max Filter {n} LOH", "Strainer F{n} DP", "SP F{n} Flow", "Backwash Filter {n} Flow"]
+)
+def test_first_words_that_the_headloss_lacks_name_no_site(tmp_path, name):
+    save(by_filter("headloss", "Filter {n} LOH"), tmp_path, "a")
+    save(by_filter("maximum", name), tmp_path, "b")
+    assert_plant(read(tmp_path), ["headloss"])
+
+
 def verdicts(result):
     readings, turbidity = (
         pd.concat(dict(tables), names=["filter"]).reset_index("filter").reset_index(drop=True)
@@ -261,6 +305,41 @@ def test_what_belongs_to_the_whole_plant(tmp_path, name, column):
     for readings in result.values():
         assert list(readings)[3:] == [column] * bool(column)
         np.testing.assert_allclose(readings.get(column, 12 + NOISE), 12 + NOISE)
+
+
+@pytest.mark.parametrize("kind", ["totaliser", "volume"])
+@pytest.mark.parametrize("gap", [0, 30])
+def test_a_totaliser_called_flow_is_no_flow(tmp_path, kind, gap):
+    both = by_filter("headloss", "Filter {n} LOH").join(by_filter(kind, "Filter {n} Flow"))
+    save(both.drop(TIMES[200 : 200 + gap]), tmp_path, "a")
+    assert ["flow" in readings for readings in read(tmp_path).values()] == [False] * 3
+
+
+def test_a_noiseless_flow_with_a_slow_start_is_no_totaliser(tmp_path):
+    flow = np.minimum(ONE["hours"] // 0.25, 5)
+    save(table(F1__LOH=ONE["headloss"], F1__Flow=flow), tmp_path, "a")
+    np.testing.assert_allclose(read(tmp_path)["F1"]["flow"], flow)
+
+
+@pytest.mark.parametrize(
+    ("name", "read_as"),
+    [("Current Flow", ["flow"]), ("Current Effluent Flow (MGD)", ["flow"]), ("Flow Current", [])],
+)
+def test_current_before_a_quantity_means_now(tmp_path, name, read_as):
+    flows = by_filter("flow", f"Filter {{n}} {name}")
+    save(by_filter("headloss", "Filter {n} Headloss").join(flows), tmp_path, "a")
+    assert_plant(read(tmp_path), ["headloss", *read_as])
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_total_headloss_comes_before_a_layers(tmp_path, order):
+    top = by_filter("headloss", "Filter {n} Top Headloss") / 2
+    both = top.join(by_filter("headloss", "Filter {n} Total Headloss"))
+    save(both.iloc[:, ::order].join(by_filter("flow", "Filter {n} Flow")), tmp_path, "a")
+    result = read(tmp_path)
+    assert_plant(result, ["headloss", "flow"])
+    assert "Top Headloss" in result.notes
+    assert len(read(tmp_path, headloss_column="*Headloss")) == 6
 
 
 def test_a_totaliser_is_no_total_flow(tmp_path):

@@ -136,7 +136,7 @@ def _shape(values: Floats, toothed: bool) -> str:
         return FLAT
     if len(values) < _FEWEST:
         return ""
-    if _is_counter(values):
+    if _is_counter(values) if toothed else _is_totaliser(values):
         return COUNTER
     if toothed and len(np.unique(values)) >= 8 and len(falls(values)):
         for lag in (1, 4, 16, 64, 256):
@@ -159,6 +159,18 @@ def _is_counter(values: Floats) -> bool:
     # Headloss may read nothing in a backwash too, but it then leaps to that of a clean bed.
     usual = np.median(rises)
     return bool((after <= 0.02 * top + 2 * usual).all() and np.percentile(rises, 99.8) < 5 * usual)
+
+
+def _is_totaliser(values: Floats) -> bool:
+    """Of what cannot be headloss, less is asked: it keeps rising, and any fall is a reset."""
+    steps = np.diff(values)
+    rises, resets = np.flatnonzero(steps > 0), np.flatnonzero(steps < 0)
+    climbs = len(rises) >= 10 * max(len(resets), 1)
+    if not ((climbs and (values[resets + 1] < values[resets] / 2).all()) or _is_counter(values)):
+        return False
+    # A steady flow also rises after each backwash, but then it holds for nearly all of the cycle.
+    waits = np.diff(rises, prepend=0, append=len(steps))
+    return not len(resets) or bool(waits[waits > 10 * np.median(waits)].sum() < 0.75 * len(steps))
 
 
 def falls(values: Floats) -> Ints:

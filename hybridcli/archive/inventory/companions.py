@@ -23,6 +23,7 @@ NOBODYS = "it goes with no filter"
 _WHOLE_PLANT = words.WHOLE | words.WATER | words.FILTER
 _AGREE = 1.15
 """Two of the plant's meters whose levels are within this factor measure the same water."""
+_LONGEST_RAMP = 100  # readings for which a true flow may do nothing but rise
 _WARMEST = 110
 """Degrees of either kind. Nothing warmer is a plant's water."""
 
@@ -98,7 +99,8 @@ def _unfit(entry: TagEntry, loosely: bool) -> str:
     if entry.quantity == "temperature":
         return "it is too warm for water" if behaviour.median > _WARMEST else ""
     flow = entry.quantity in ("flow", "total_flow")
-    if flow and behaviour.shape == COUNTER and (loosely or entry.quantity == "total_flow"):
+    doubted = loosely or entry.quantity == "total_flow" or behaviour.judged > _LONGEST_RAMP
+    if flow and doubted and behaviour.shape == COUNTER:
         return "it counts up, as a totaliser does"
     # As the flow of a wash is, or the state of its valve.
     if loosely and entry.tag.filter != UNNAMED and behaviour.median <= behaviour.high / 10:

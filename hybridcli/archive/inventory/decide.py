@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from hybridcli.archive.inventory.behaviour import SAWTOOTH
 from hybridcli.archive.inventory.candidates import named_as_headloss, shaped_as_headloss
 from hybridcli.archive.inventory.companions import pair
-from hybridcli.archive.inventory.entries import Filter, TagEntry, list_entries, obey
+from hybridcli.archive.inventory.entries import Filter, TagEntry, check_sites, list_entries, obey
 from hybridcli.archive.inventory.filters import find_filters
 from hybridcli.archive.inventory.pressures import with_pressures
 from hybridcli.archive.inventory.remarks import inventory_notes
@@ -46,6 +46,7 @@ def take_inventory(
     Raises an error that names an option where ``settings`` must decide.
     """
     entries = list_entries(stored, learned.behaviours())
+    check_sites(entries)
     obey(entries, settings)
     filters = _filters([entry for entry in entries if entry.stored], settings)
     for each in filters:

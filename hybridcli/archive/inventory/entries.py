@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import takewhile
 from typing import Any
 
-from hybridcli.archive.inventory.behaviour import Behaviour
+from hybridcli.archive.inventory.behaviour import FLAT, SAWTOOTH, VARIED, Behaviour
 from hybridcli.archive.inventory.choices import (
     IGNORED,
     Choice,
@@ -15,10 +15,10 @@ from hybridcli.archive.inventory.choices import (
     is_called,
     patterns_for,
 )
-from hybridcli.archive.inventory.tags import HINT, READING, ROLES, USER, Tag
+from hybridcli.archive.inventory.tags import BARE, HINT, READING, ROLES, USER, Tag
 from hybridcli.archive.language.meaning import read_name
 from hybridcli.archive.language.names import filter_in, identity, listed, number_in, pairing
-from hybridcli.archive.quantities import QUANTITIES, Channel
+from hybridcli.archive.quantities import QUANTITIES, SIDES, Channel
 from hybridcli.archive.settings import ReadSettings, toml_key
 from hybridcli.errors import HeadlossError
 
@@ -104,6 +104,33 @@ def list_entries(stored: Sequence[Channel], known: Mapping[str, Behaviour]) -> l
     found += [(Tag.parse(k), b, []) for k, b in known.items() if not b.stored and k not in keys]
     entries = [TagEntry(tag, b, own, tag.quantity, tag.evidence, tag.role) for tag, b, own in found]
     return sorted(entries, key=lambda entry: entry.behaviour.order)
+
+
+def check_sites(entries: Sequence[TagEntry]) -> None:
+    """A tag's first words name a site only if every live headloss begins with them.
+
+    Otherwise they mean what they say, as in a file of setpoints or of daily maxima.
+    """
+    live = [
+        entry
+        for entry in entries
+        if entry.quantity in ("headloss", *SIDES) or entry.evidence == BARE
+        if entry.is_reading and entry.behaviour.shape != FLAT and not entry.from_release
+    ]
+    shown = any(
+        e.behaviour.shape == SAWTOOTH or (e.quantity in SIDES and e.behaviour.shape == VARIED)
+        for e in live
+    )
+    sites = {
+        site
+        for site in {entry.tag.site for entry in entries}
+        if shown and all(entry.tag.text.startswith(site) for entry in live)
+    }
+    for entry in entries:
+        if entry.tag.site and entry.tag.site not in sites:
+            whole = read_name(entry.tag.text)
+            entry.role = max(entry.role, whole.role, key=ROLES.index)
+            entry.quantity = "other" if whole.quantity == "other" else entry.quantity
 
 
 def obey(entries: Sequence[TagEntry], settings: ReadSettings) -> None:

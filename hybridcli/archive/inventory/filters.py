@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from hybridcli.archive.inventory.entries import Filter, Tables, TagEntry
-from hybridcli.archive.inventory.rivals import Standing, compare, rank, two_candidates
+from hybridcli.archive.inventory.rivals import Standing, compare, is_total, rank, two_candidates
 from hybridcli.archive.inventory.tags import BARE, NAME, PLACE, SHAPE, USER
-from hybridcli.archive.language.meaning import read_name
+from hybridcli.archive.language.meaning import read_name, whole_name
 from hybridcli.archive.language.names import identity
 from hybridcli.archive.settings import toml_key
 
@@ -26,7 +26,7 @@ def find_filters(chosen: Sequence[TagEntry], tables: Tables) -> list[Filter]:
         for claim in (*(read_name(pattern).filter for pattern in patterns), name)
     }
     by_number: dict[tuple[str, ...], list[tuple[Filter, TagEntry]]] = defaultdict(list)
-    for entry in sorted(chosen, key=rank):
+    for entry in sorted(chosen, key=lambda entry: (rank(entry), not is_total(entry))):
         entry.quantity = "headloss"
         entry.evidence = entry.evidence if entry.evidence in (USER, NAME, PLACE, BARE) else SHAPE
         homes = [pinned[name] for name in entry.tables]
@@ -43,10 +43,17 @@ def find_filters(chosen: Sequence[TagEntry], tables: Tables) -> list[Filter]:
     found = list({home: 0 for pairs in by_number.values() for home, _ in pairs})
     for each in found:
         if not each.pinned:  # The first name stays, since cycle ids are made from it.
-            first = min(each.entries, key=lambda entry: entry.behaviour.order).tag
-            each.name = first.whole_name or first.filter
+            each.name = _filter_name(min(each.entries, key=lambda entry: entry.behaviour.order))
     _check_unnamed(found)
     return _told_apart(found)
+
+
+def _filter_name(entry: TagEntry) -> str:
+    tag = entry.tag
+    # The first release read "SP_WTP_F1_LOH" only at the user's word, and under that whole name.
+    if entry.evidence == USER and tag.site and not tag.place:
+        return whole_name(tag.text) if read_name(tag.text).quantity == "other" else tag.filter
+    return tag.whole_name or tag.filter
 
 
 def _homes(entry: TagEntry, near: Sequence[tuple[Filter, TagEntry]]) -> list[Filter]:

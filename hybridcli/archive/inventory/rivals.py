@@ -5,6 +5,7 @@ from enum import Enum, auto
 from hybridcli.archive.inventory.behaviour import FLAT, SAWTOOTH
 from hybridcli.archive.inventory.entries import TagEntry
 from hybridcli.archive.inventory.tags import BARE, NAME, PLACE, USER
+from hybridcli.archive.language import vocabulary as words
 from hybridcli.archive.language.meaning import whole_name
 from hybridcli.archive.language.names import filter_in, identity, pairing
 from hybridcli.errors import HeadlossError
@@ -32,6 +33,11 @@ def rank(entry: TagEntry) -> tuple[int, ...]:
     return entry.from_release, *told, entry.grade, not named, flat, shape != SAWTOOTH
 
 
+def is_total(entry: TagEntry) -> bool:
+    """Whether the ``entry`` is named as the headloss of the whole bed."""
+    return not words.ALL_THE_BED.isdisjoint(pairing(entry.tag.filter))
+
+
 def compare(entry: TagEntry, other: TagEntry) -> Standing:
     """How ``entry`` stands to an ``other`` with the same number, which ranks no lower."""
     one, two = entry.tag.filter, other.tag.filter
@@ -50,6 +56,10 @@ def compare(entry: TagEntry, other: TagEntry) -> Standing:
     lesser = entry.grade > other.grade
     # As "F1 headloss rate" is to "F1 bed headloss", or "dP module" to a lone "TMP".
     if together and lesser and (filter_in(one) or other.is_unnamed) and not entry.is_reading:
+        return Standing.WORSE
+    # As "F1 top headloss" is to "F1 total headloss".
+    layer = is_total(other) and not is_total(entry) and b - words.ALL_THE_BED < a
+    if layer and entry.evidence != USER and entry.behaviour.falls_with(other.behaviour):
         return Standing.WORSE
     if not (a <= b or b <= a or (together and lesser and other.is_unnamed)):
         return Standing.APART

@@ -52,6 +52,8 @@ class Tag(NamedTuple):
     """The column of values, in a table whose rows name the tags."""
     whole_name: str = ""
     """For the pressure on one side, what its filter is called if it proves to be the headloss."""
+    site: str = ""
+    """As for a ``Name``."""
 
     @property
     def title(self) -> str:
@@ -83,7 +85,8 @@ class Tag(NamedTuple):
 
 @lru_cache(maxsize=1 << 12)
 def _as_text(tag: Tag) -> str:
-    return json.dumps(tag if tag.whole_name else tag[:-1], ensure_ascii=False)
+    fields = tag if tag.site else tag[:-1] if tag.whole_name else tag[:-2]
+    return json.dumps(fields, ensure_ascii=False)
 
 
 def describe(names: Sequence[Name], place: Place, chosen: Sequence[bool]) -> list[Tag]:
@@ -154,7 +157,7 @@ def _by_names(names: Sequence[Name], place: Place) -> list[Tag]:
             quantity = "other"
         if membrane and quantity == "headloss" and not phrases(name.text, _TRANSMEMBRANE):
             role = _worse(role, "stand-in")  # The drop along a module, not across its membrane.
-        tags.append(Tag(name.text, name.filter, quantity, role, evidence))
+        tags.append(Tag(name.text, name.filter, quantity, role, evidence, site=name.site))
     return tags
 
 

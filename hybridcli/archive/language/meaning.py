@@ -42,6 +42,8 @@ class Name(NamedTuple):
     unit: str
     role: str = MEASUREMENT
     """A key of ``vocabulary.ROLES``."""
+    site: str = ""
+    """Its first words, if they were passed over and would have given another quantity or role."""
 
     def with_unit(self, unit: str) -> "Name":
         """With a unit that is stated elsewhere, and may give the quantity away."""
@@ -50,12 +52,16 @@ class Name(NamedTuple):
 
 
 @lru_cache(maxsize=1 << 14)
-def read_name(text: str) -> Name:
-    """All that the name ``text`` says. What is left of it is taken to name the filter."""
+def read_name(text: str, site: str = "") -> Name:
+    """All that the name ``text`` says. What is left of it is taken to name the filter.
+
+    The ``site`` with which it begins says nothing of its quantity or role.
+    """
     bare, unit = _split_unit(text[:300].translate(_WIDE_BRACKETS))
-    quantity, said = _quantity(bare, unit)
+    telling = bare.removeprefix(site).rjust(len(bare))
+    quantity, said = _quantity(telling, unit)
     rest = _filter(text, bare, quantity, said, unit)
-    return Name(text, quantity, rest, unit, _role(bare, quantity, unit))
+    return Name(text, quantity, rest, unit, _role(telling, quantity, unit), site)
 
 
 def whole_name(text: str) -> str:
@@ -135,7 +141,9 @@ def _quantity(text: str, unit: str) -> tuple[str, list[Token]]:
     if said["headloss"]:
         return "headloss", said["headloss"]
     foreign = any(fold(found[1]).strip() in words.OTHER_UNITS for found in BRACKETS.finditer(text))
-    if foreign or _find(text, words.OTHER):
+    last = max((part.start for part in measured), default=0)
+    # "Current flow" is the flow now, where "flow current" is its transmitter's signal.
+    if foreign or any(p.word != "current" or p.end > last for p in _find(text, words.OTHER)):
         return "other", []
     by_unit = [name for name, quantity in QUANTITIES.items() if unit in quantity.units]
     by_word = [name for name in said if said[name] and (name in by_unit or not by_unit)]

@@ -116,6 +116,10 @@ WHOLE = _words("""
     aguabruta
 """)
 """Words that make a flow the whole plant's."""
+ALL_THE_BED = _words("total overall")
+"""Words that tell a filter's whole headloss from that of one layer."""
+SITE = _words("wtp wtw wwtp plant works station")
+"""The last word of a site's name."""
 WATER = _words("""
     water wasser eau agua perm permeate ife meter transmitter header common main wtp wtw
     production throughput ait qit

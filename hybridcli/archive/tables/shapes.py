@@ -9,6 +9,7 @@ from hybridcli.archive.inventory.tags import BARE, Tag, describe, describe_colum
 from hybridcli.archive.language import vocabulary as words
 from hybridcli.archive.language.meaning import MEASUREMENT, Name, read_name
 from hybridcli.archive.language.names import identity, made_of, phrases
+from hybridcli.archive.language.sites import past_site
 from hybridcli.archive.language.units import find_unit
 from hybridcli.archive.tables.body import Body
 from hybridcli.archive.tables.columns import Column
@@ -28,7 +29,7 @@ def by_tag(body: Body) -> Shape | None:
     first: dict[str, Key] = {}
     for key, name in names.items():
         first.setdefault(identity(name.text), key)
-    described = _describe(body, [names[key] for key in first.values()])
+    described = _describe(body, past_site([names[key] for key in first.values()]))
     tags = {
         text: tag._replace(aliases=key[: len(body.keys)] * (len(body.keys) > 1), column=value.title)
         for (text, key), tag in zip(first.items(), described, strict=True)

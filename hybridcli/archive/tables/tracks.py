@@ -47,7 +47,9 @@ class Tracker:
 
     def __init__(self, context: Context, tags: Sequence[Tag]) -> None:
         self._context, self._tracks = context, dict[str, Track]()
-        self._named = any(tag.quantity == "headloss" and tag.grade <= READING for tag in tags)
+        self._named = any(
+            tag.quantity == "headloss" and tag.grade <= READING and not tag.site for tag in tags
+        )
         self._unknown = not (
             self._named or context.learned.named or context.settings.headloss_column
         )
