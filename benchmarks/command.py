@@ -6,6 +6,7 @@ Needs a POSIX system. It imports nothing heavy, because a child's peak memory co
 """
 
 import argparse
+import compileall
 import json
 import os
 import shutil
@@ -105,19 +106,30 @@ def year(archive: Path, folder: Path) -> None:
 
 
 def stages(archive: Path, folder: Path) -> None:
-    def timed(method: str, jobs: int) -> dict[str, float]:
+    def timed(method: str, jobs: int, at_once: int = 1) -> dict[str, float]:
         command = [sys.executable, "-m", "benchmarks.stages", archive, folder, method, str(jobs)]
-        repeats = 1 if method == "bayes" else REPEATS
-        runs = [json.loads(subprocess.check_output(command)) for _ in range(repeats)]
-        return {stage: min(run[stage] for run in runs) for stage in runs[0]}
+        runs = [subprocess.Popen(command, stdout=subprocess.PIPE) for _ in range(at_once)]
+        found = [json.loads(run.communicate()[0]) for run in runs]
+        return {stage: statistics.mean(one[stage] for one in found) for stage in found[0]}
 
-    one, two = timed("auto", 1), timed("auto", 2)
-    pairs = {stage: (one[stage], two[stage]) for stage in one}
-    for method in ("aicc", "bayes"):
-        pairs[f"fit with {method}"] = timed(method, 1)["fit"], timed(method, 2)["fit"]
+    def in_turns(method: str, repeats: int) -> list[dict[str, float]]:
+        turns = [(timed(method, 1), timed(method, 2), timed(method, 1, 2)) for _ in range(repeats)]
+        return [
+            {stage: min(run[stage] for run in runs) for stage in runs[0]}
+            for runs in zip(*turns, strict=True)
+        ]
+
+    auto = in_turns("auto", 2 * REPEATS)
+    rows = {stage: [one[stage] for one in auto] for stage in auto[0]}
+    for method, repeats in (("aicc", REPEATS), ("bayes", 1)):
+        rows[f"fit with {method}"] = [one["fit"] for one in in_turns(method, repeats)]
+    # Two processes share nothing, so what they gain is all that the machine's second core gives.
     print_table(
-        ["Stage", "One core, s", "Two cores, s", "Ratio"],
-        ([stage, f"{a:.2f}", f"{b:.2f}", f"{a / b:.2f}"] for stage, (a, b) in pairs.items()),
+        ["Stage", "One core, s", "Two cores, s", "Ratio", "Gain of two processes"],
+        (
+            [stage, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}", f"{2 * one / twins:.2f}"]
+            for stage, (one, two, twins) in rows.items()
+        ),
     )
 
 
@@ -184,6 +196,8 @@ def main() -> None:
     parser.add_argument("--fleet", action="store_true", help="160 filters and ten years instead")
     parser.add_argument("--nights", action="store_true", help="one more day instead")
     args = parser.parse_args()
+    # As an install does. PYTHONDONTWRITEBYTECODE would have every run compile the source.
+    compileall.compile_dir(Path(__file__).parents[1] / "hybridcli", quiet=1)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         for method in ("auto", "aicc", "bayes"):  # Compiles them.

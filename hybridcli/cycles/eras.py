@@ -76,6 +76,8 @@ def _own_profile(signal: Signal, profile: Profile, rows: slice) -> Profile | Non
         return None
     for border in sorted({min(2.5 * profile.duration, third), third}):
         core = [start + border * (rows.start > 0), end - border * (rows.stop < len(signal.t))]
+        if core[1] - core[0] < 2 * profile.duration:  # No room for three backwashes.
+            break
         own = learn_signal(signal[slice(*np.searchsorted(signal.t, core))], CycleSettings())
         if _is_rescaled(profile, own):
             return own

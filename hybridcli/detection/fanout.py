@@ -70,7 +70,8 @@ def _on_threads(task: Task[T], batches: Iterator[list[Cycle]], threads: int) -> 
 
     pool = ThreadPoolExecutor(threads)
     try:
-        waiting, done = deque(pool.submit(take_one) for _ in range(4 * threads)), {}
+        waiting = deque(pool.submit(take_one) for _ in range(4 * threads))
+        done: dict[int, list[T]] = {}
         for number in count():
             while number not in done:
                 done.update([waiting.popleft().result()])

@@ -1,8 +1,8 @@
-"""Starts numba, which takes over half a second before the first kernel of any method runs."""
+"""Starts numba, which takes a fifth of a second before the first kernel of any method runs."""
 
 from hybridcli.models.jit import kernel
 
 
 @kernel()
 def start_numba() -> None:
-    """Loading a kernel makes numba load all that it knows, so this one need do nothing."""
+    """Loading a kernel starts numba's runtime, so this one need do nothing."""

@@ -19,7 +19,7 @@ from hybridcli.hydraulics.operation import Operation
 _LEAD_IN_CYCLES = 3
 _LEAD_IN = np.timedelta64(1, "D")
 # Enough to load a year of 16 filters only once. A larger plant's others are loaded again.
-_MOST_KEPT_BYTES = 200_000_000
+_MOST_KEPT_BYTES = 250_000_000
 
 
 class StoredReadings(Protocol):
@@ -53,25 +53,29 @@ class Period:
 
     def __init__(self, source: StoredReadings, opens: Mapping[str, Opening]) -> None:
         self.source, self.opens = source, opens
-        self._kept: dict[str, pd.DataFrame] = {}
-        self._sizes: dict[str, int] = {}
+        self._kept: dict[tuple[str, str], pd.DataFrame] = {}
 
     def readings(self, name: str) -> pd.DataFrame:
-        if name in self._kept:
-            return self._kept[name]
-        readings = self.source.readings(name, self._since(name))
-        self.keep(name, readings)
+        if (readings := self._kept.get((name, "readings"))) is None:
+            readings = self.source.readings(name, self._since(name))
+            self.keep(name, readings)
         return readings
 
     def turbidity(self, name: str) -> pd.DataFrame | None:
-        return self.source.turbidity(name, self._since(name))
+        if (turbidity := self._kept.get((name, "turbidity"))) is None:
+            turbidity = self.source.turbidity(name, self._since(name))
+            if turbidity is not None:
+                self.keep(name, turbidity, "turbidity")
+        return turbidity
 
-    def keep(self, name: str, readings: pd.DataFrame) -> bool:
-        """Serve ``readings`` for this filter from now on, if there is room."""
-        size = 8 * readings.size
-        if sum(list(self._sizes.values())) - self._sizes.get(name, 0) + size > _MOST_KEPT_BYTES:
+    def keep(self, name: str, table: pd.DataFrame, what: str = "readings") -> bool:
+        """Serve ``table`` for this filter from now on, if there is room."""
+        if (
+            8 * sum(kept.size for kept in (self._kept | {(name, what): table}).values())
+            > _MOST_KEPT_BYTES
+        ):
             return False
-        self._kept[name], self._sizes[name] = readings, size
+        self._kept[name, what] = table
         return True
 
     def locate(self, cycles: pd.DataFrame) -> pd.DataFrame:

@@ -8,6 +8,7 @@ from hybridcli.arrays import Floats
 CURVE_COLUMNS = ["filter", "cycle_id", "hours", "headloss"]
 LATEST_CYCLES = 24
 
+_PLACES = ["filter", "cycle_id", "first", "last", "pauses"]
 _POINTS = 40
 _READINGS_A_POINT = 5  # Their median, so that one blip does not bend an outline.
 
@@ -21,11 +22,10 @@ def recent_curves(readings: pd.DataFrame, cycles: pd.DataFrame) -> pd.DataFrame:
     time = readings["time"].to_numpy("datetime64[us]")
     headloss = readings["judged" if "judged" in readings else "headloss"].to_numpy(float)
     rows = []
-    for cycle in cycles.tail(LATEST_CYCLES).to_dict("records"):
-        own = slice(cycle["first"], cycle["last"] + 1)
-        hours = (time[own] - time[own][0]) / np.timedelta64(1, "h")
-        outline = _outline(hours, headloss[own], list(cycle.get("pauses", ())))
-        rows.append((cycle["filter"], cycle["cycle_id"], *outline))
+    latest = (cycles[name].tolist()[-LATEST_CYCLES:] for name in _PLACES)
+    for name, cycle_id, first, last, pauses in zip(*latest, strict=True):
+        hours = (time[first : last + 1] - time[first]) / np.timedelta64(1, "h")
+        rows.append((name, cycle_id, *_outline(hours, headloss[first : last + 1], list(pauses))))
     return pd.DataFrame(rows, columns=CURVE_COLUMNS)
 
 

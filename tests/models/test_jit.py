@@ -1,8 +1,12 @@
 """A kernel runs whatever has become of its cache."""
 
+import subprocess
+import sys
+
 import numba
 import pytest
 
+import hybridcli
 from hybridcli.models.jit import kernel
 
 
@@ -41,3 +45,14 @@ def test_a_cache_that_cannot_be_mended_is_done_without(cache):
     index.unlink()
     index.mkdir()
     assert [run(), run()] == [False, False]
+
+
+@pytest.mark.parametrize("method", ["auto", "aicc", "bayes", "pelt"])
+def test_a_new_process_runs_cached_kernels_without_the_compiler(method):
+    fit = f"hybridcli.fit([i % 7 + i // 40 for i in range(80)], method={method!r}).sigma"
+    script = f"import hybridcli, sys; print({fit}, 'numba.np.random.generator_core' in sys.modules)"
+    here = hybridcli.fit([i % 7 + i // 40 for i in range(80)], method=method).sigma
+    assert subprocess.check_output([sys.executable, "-c", script]).split() == [
+        b"%r" % here,
+        b"False",
+    ]

@@ -123,8 +123,11 @@ class _Reader:
         return (row for row, _ in split_lines(block.splitlines(keepends=True), self.delimiter))
 
     def _skip(self, block: bytes, skip: int) -> tuple[bytes, int]:
-        lines = block.splitlines(keepends=True)
-        used = [used for _, used in islice(split_lines(lines, self.delimiter), skip)]
+        for start in (block[:_SAMPLE_BYTES], block):  # Splitting it all is slow, and seldom needed.
+            lines = start.splitlines(keepends=True)
+            used = [used for _, used in islice(split_lines(lines, self.delimiter), skip)]
+            if len(start) == len(block) or used[-1] < len(lines) / 2:
+                break
         return block[sum(map(len, lines[: used[-1]])) :], skip - len(used)
 
     def _in_bulk(self, block: bytes, width: int) -> Batch | None:

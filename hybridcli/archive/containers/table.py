@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import chain, islice
 from pathlib import PurePath
 from typing import IO
 
@@ -82,26 +83,42 @@ class Table:
     """The text above the header."""
     dropped: Counter[str] = field(default_factory=Counter)
     """Rows that the latest pass over the table left out, by reason."""
-    _whole: list[Batch] | None = None
+    _begun: tuple[list[Batch], Iterator[Batch]] | None = None
+    """The first two batches and the rest, of a pass that has gone no further."""
 
     @property
     def label(self) -> str:
         return self.sheet.label
 
-    def batches(self) -> Iterator[Batch]:
-        """The rows in order. A table of one batch is parsed once, however often it is asked for."""
-        if self._whole is None:
+    def first_batch(self) -> Batch:
+        """The first that has rows, if any has. The next pass over the table takes up from it."""
+        if self._begun is None:
             self.dropped.clear()
             raw = self.sheet.batches(self.skip, len(self.names), self.dropped)
-            rest = ([_plain(column) for column in batch] for batch in raw)
-            start = list(islice(rest, 2))
-            if len(start) == 2:
-                while start:
-                    yield start.pop(0)
-                yield from rest
-                return
-            self._whole = start
-        yield from self._whole
+            rest = ([_plain(cells) for cells in batch] for batch in raw if batch and len(batch[0]))
+            self._begun = list(islice(rest, 2)), rest
+        return self._begun[0][0] if self._begun[0] else []
+
+    def batches(self) -> Iterator[Batch]:
+        """The rows in order. A table of one batch is parsed once, however often it is asked for."""
+        self.first_batch()
+        assert self._begun
+        start, rest = self._begun
+        if len(start) < 2:
+            yield from start
+            return
+        self._begun = None
+        yield start.pop(0)
+        yield from _ahead(start.pop(), rest) if pa.cpu_count() > 1 else chain(start, rest)
+
+
+def _ahead(batch: Batch | None, rest: Iterator[Batch]) -> Iterator[Batch]:
+    """``batch`` and the ``rest``, each parsed on another core while the one before is read."""
+    with ThreadPoolExecutor(1) as parser:
+        while batch is not None:
+            following = parser.submit(next, rest, None)
+            yield batch
+            batch = following.result()
 
 
 def _plain(column: pa.Array) -> pa.Array:

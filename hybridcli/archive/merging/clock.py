@@ -60,6 +60,8 @@ def true_times(rows: Rows, clock: Clock) -> tuple[Ints, Ints]:
     """Each row's true time, and its time on the plant's clock."""
     stated = rows.offset != NONE
     leads = clock.lead + np.cumsum([0, *(change.jump for change in clock.changes)])
+    if not (clock.changes or stated.any()):
+        return rows.clock - clock.lead, rows.clock
     lead = leads[np.searchsorted([change.end for change in clock.changes], rows.clock, "right")]
     for change in clock.changes if not stated.all() else ():
         inside = np.flatnonzero((rows.clock >= change.start) & (rows.clock < change.end) & ~stated)

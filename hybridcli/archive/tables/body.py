@@ -58,7 +58,7 @@ class Body:
 
     def _span(self) -> tuple[datetime, datetime]:
         """Of the first batch."""
-        cells = next(self.context.table.batches())
+        cells = self.context.table.first_batch()
         clock = self.times[0].read(cells, self.context.learned.order).clock
         known = clock[clock != NONE].view("datetime64[us]")
         return (known.min().item(), known.max().item()) if len(known) else (_NEVER, _NEVER)

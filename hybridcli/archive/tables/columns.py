@@ -10,6 +10,7 @@ import pyarrow as pa
 from hybridcli.archive.containers.table import Batch, NotReadings, Table
 from hybridcli.archive.inventory.choices import is_called
 from hybridcli.archive.language.meaning import Name, read_name
+from hybridcli.archive.language.sites import past_site
 from hybridcli.archive.tables.measures import split_measures, unit_in_cells
 from hybridcli.archive.values.arrays import distinct
 from hybridcli.archive.values.numbers import NumberReader, is_number
@@ -64,19 +65,20 @@ class Column:
 
 
 def describe_columns(table: Table) -> list[Column]:
-    batch = next((batch for batch in table.batches() if batch and len(batch[0])), None)
-    if batch is None:
+    batch = table.first_batch()
+    if not batch:
         raise NotReadings(table.label, "there are no rows of readings", "Export it again.")
     # Uneven steps, so as not to fall in with tags that take turns.
     spread = np.unique((np.linspace(0, 1, _SAMPLE) ** 1.3 * (len(batch[0]) - 1)).astype(int))
     columns = []
+    names = past_site([_name(table, at) for at in range(len(batch))])
     for at, cells in enumerate(batch):
         sample = _texts(cells.take(spread))
         if len(sample) < len(spread) / 2:  # Sparse, as when each tag has rows of its own.
             texts = distinct(cells)[0]
             sample = _texts(texts[:: len(texts) // _SAMPLE + 1]) or _texts(texts[:3])
         plain = _PLAIN_NUMBERS.fullmatch(";".join(sample))  # As most are: spare the other tests.
-        name, kind = _name(table, at), "number" if plain else _kind(sample)
+        name, kind = names[at], "number" if plain else _kind(sample)
         if unit := "" if plain else unit_in_cells(sample):
             name, kind = name.with_unit(unit), "number"
         columns.append(Column(at, name, kind, sample, cells, bool(unit)))

@@ -157,7 +157,10 @@ def likelihoods(y: Floats, t: Floats, noises: Ints, free: Floats) -> Floats:
         was_plain, h = i > 1 and h < _GAP, t[i] - t[i - 1] if i else 0.0
         if i and not (was_plain and h < _GAP):
             for k in range(count):
-                s[_PHI, k] = s[_RHO, k] if h < _GAP else s[_RHO, k] ** h
+                if k and s[_RHO, k] == s[_RHO, k - 1]:  # A power takes as long as a step.
+                    s[_PHI, k] = s[_PHI, k - 1]
+                else:
+                    s[_PHI, k] = s[_RHO, k] if h < _GAP else s[_RHO, k] ** h
         reading, step, spike, bend = (
             y[i],
             free[STEP * n + i],
