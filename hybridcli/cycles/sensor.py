@@ -8,7 +8,7 @@ import pandas as pd
 from hybridcli.arrays import Ints
 from hybridcli.cycles import stops
 from hybridcli.cycles.ranges import spells, totals
-from hybridcli.cycles.records import GROWN, Profile, Signal
+from hybridcli.cycles.records import GROWN, NO_FLOW, Profile, Signal
 
 _FAR = 3
 """This many times the longest ordinary stop is no longer a stop."""
@@ -67,10 +67,14 @@ def _flat_rows(signal: Signal, profile: Profile) -> list[tuple[int, int]]:
         dead = not profile.needed_spacing and t[-1] > _longest_stop(profile)
         return [(0, len(t) - 1)] if dead else []
     first, last = spells(stops.idle(signal, profile))
-    longest = np.full(len(first), _longest_stop(profile))
+    longest = np.full(len(first), _longest_stop(profile), float)
     if signal.flow is not None and profile.flow:  # With water flowing it is no stop at all.
         flowing = totals(signal.flow > 0.5 * profile.flow, first, last + 1) > 0.9 * (last - first)
         longest[flowing] = max(profile.duration / 2, _FAR * profile.wash)
+        # A stop that is over needs no check if the meter confirmed it and the sensor stayed alive.
+        shut = totals(np.abs(signal.flow) < NO_FLOW * profile.flow, first, last + 1)
+        alive = totals(np.diff(signal.y) != 0, first, last) > 0.1 * (last - first)
+        longest[(shut > 0.9 * (last - first)) & alive & (last < len(t) - 1)] = np.inf
     long = t[last] - t[first] > longest
     starts, ends = np.hstack([stuck_rows(signal, profile), (first[long], last[long])]).tolist()
     return list(zip(starts, ends, strict=True))

@@ -23,6 +23,7 @@ EVENT_COLUMNS = [
     *("cycle_id", "filter", "time", "kind", "size", "size_low", "size_high"),
     *("cause", "incident", "end", "flow_change", "text"),
 ]
+_BY_CHANCE = 0.03  # Up to this share of a filter's cycles seem to have a sawtooth, and have none.
 _EVIDENCE = [
     *("others", "returned", "duration", "score"),
     *("own_flow_move", "plant_flow_move", "turbidity_ratio"),
@@ -64,7 +65,7 @@ def judge(
     events = _events(changes, threshold, plant, unit)
     verdicts = _verdicts(cycles, fits, changes, threshold)
     verdicts["reason"] = _reasons(verdicts, fits, changes, events, threshold, unit)
-    notes += _sawtooth_notes(events, unit) + _convergence_notes(fits)
+    notes += _sawtooth_notes(events, cycles, unit) + _convergence_notes(fits)
     notes += many_flags(verdicts, operation or Operation())
     events = events.reset_index(drop=True)
     evidence = events.assign(returned=events["end"].notna()).reindex(columns=_EVIDENCE)
@@ -157,9 +158,9 @@ def _unconverged(fits: pd.DataFrame) -> np.ndarray:
     return fits["converged"].eq(False).to_numpy(bool, na_value=False)
 
 
-def _sawtooth_notes(events: pd.DataFrame, unit: str) -> list[Note]:
+def _sawtooth_notes(events: pd.DataFrame, cycles: pd.DataFrame, unit: str) -> list[Note]:
     teeth = events[events["kind"] == "sawtooth"]
-    if teeth.empty:
+    if not (teeth["filter"].value_counts() / cycles["filter"].value_counts() > _BY_CHANCE).any():
         return []
     text = (
         f"A small regular sawtooth (about {amount(teeth['size'].abs().median(), unit)} every "

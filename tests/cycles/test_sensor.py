@@ -39,3 +39,16 @@ def test_silence_in_the_record():
     assert spells_of(level) == [
         DeadSpell("silent", "2025-01-12T23:55:00", "2025-01-16T00:00:00", None, False),
     ]
+
+
+@pytest.mark.parametrize(
+    ("noise", "flow", "after", "told"),
+    [(0.01, 0, 3, False), (0, 0, 3, True), (0.01, 18, 3, True), (0.01, 0, 0, True)],
+    ids=["laid up", "all tags at zero", "water flows", "still stopped"],
+)
+def test_a_long_stop_is_passed_over_only_if_it_is_over_and_plainly_real(noise, flow, after, told):
+    stop = np.random.default_rng(0).normal(0, noise, 20 * DAY)
+    level = np.concatenate([SOUND, stop, SOUND[40 : 40 + after * DAY]])
+    meter = 18.0 * (level > 0.5)
+    meter[len(SOUND) : len(SOUND) + len(stop)] = flow
+    assert [spell.kind for spell in spells_of(level, flow=meter)] == ["flat"] * told

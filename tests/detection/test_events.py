@@ -79,6 +79,11 @@ def test_a_sawtooth_is_noted_once_and_flags_nothing():
     assert "0.20 ft every 2 h 55 min" in note.text
 
 
+def test_a_sawtooth_in_one_cycle_of_many_gets_no_note():
+    result = judged(cycle(teeth(0.2), sd=0.005), *(cycle(seed=seed) for seed in range(1, 40)))
+    assert (list(result.events["kind"]), result.notes) == (["sawtooth"], [])
+
+
 @pytest.mark.parametrize(
     "extra", [step(78, -0.18), step(78, 0.2), step(95, -0.5), dip(78, 88, -0.3)]
 )
