@@ -1,6 +1,11 @@
-"""How many cores to use."""
+"""How many cores to use, and a way to give work to a second."""
 
 import os
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+T = TypeVar("T")
 
 
 def cores_for(jobs: int | None) -> int:
@@ -9,3 +14,12 @@ def cores_for(jobs: int | None) -> int:
         return jobs
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return max((usable or 1) + 1 + (jobs or -1), 1)
+
+
+def ahead(items: Iterator[T]) -> Iterator[T]:
+    """The ``items``, of which none is None, each made on another core while the last is used."""
+    with ThreadPoolExecutor(1) as maker:
+        following = maker.submit(next, items, None)
+        while (item := following.result()) is not None:
+            following = maker.submit(next, items, None)
+            yield item

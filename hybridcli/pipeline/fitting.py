@@ -87,7 +87,7 @@ def _fit_changed(
     with job.progress.task("Fitting cycles", len(cycles)) as advance:
 
         def changed() -> Iterator[Cycle]:
-            for cycle in records_of(cycles, judged):
+            for cycle in records_of(cycles, judged, job.cores):
                 digests[cycle.cycle_id] = digest(cycle)
                 if digests[cycle.cycle_id] != known.get(cycle.cycle_id):
                     yield cycle

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from hybridcli.archive.storage.reopen import reopen
+from hybridcli.cores import ahead
 from hybridcli.cycles.plant import Plant
 from hybridcli.detection.cutting import cut
 from hybridcli.detection.records import Cycle
@@ -43,10 +44,12 @@ def stored_period(
     return JudgedPeriod(period, since, every, stored_operation(results))
 
 
-def records_of(cycles: pd.DataFrame, judged: JudgedPeriod) -> Iterator[Cycle]:
+def records_of(cycles: pd.DataFrame, judged: JudgedPeriod, cores: int = 1) -> Iterator[Cycle]:
     """The readings of these cycles, filter by filter."""
-    for name, rows in judged.period.locate(cycles).groupby("filter", sort=False):
-        yield from cut(judged.readings(str(name)), rows)
+    filters = judged.period.locate(cycles).groupby("filter", sort=False)
+    loaded = ((judged.readings(str(name)), rows) for name, rows in filters)
+    for readings, rows in ahead(loaded) if cores > 1 else loaded:
+        yield from cut(readings, rows)
 
 
 def in_order(table: pd.DataFrame, column: str, order: Sequence[str] | pd.Series) -> pd.DataFrame:

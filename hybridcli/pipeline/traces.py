@@ -39,7 +39,9 @@ def update_traces(
     missing = cycles[~cycles["cycle_id"].isin(traces)].sort_values("filter", kind="stable")
     if len(missing):
         judged = stored_period(results, missing, job.loaded)
-        drawn = iter(list(work_on(job, trace_all, records_of(missing, judged), settings)))
+        drawn = iter(
+            list(work_on(job, trace_all, records_of(missing, judged, job.cores), settings))
+        )
         for name, ids in missing.groupby("filter", sort=False)["cycle_id"]:
             turbidity = judged.period.turbidity(str(name))
             traces.update({cycle: _with_turbidity(next(drawn), turbidity) for cycle in ids})

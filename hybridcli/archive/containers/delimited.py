@@ -88,7 +88,8 @@ class _Reader:
 
     def batches(self, skip: int, width: int, dropped: Counter[str]) -> Iterator[Batch]:
         tail = b""
-        for block in self._blocks(BLOCK_BYTES):
+        # A column costs much the same for few rows as for many, so a wide table gets more bytes.
+        for block in self._blocks(BLOCK_BYTES * min(1 + width // 100, 4)):
             if skip:
                 block, skip = self._skip(block, skip)
             tail = (tail + block[-_SAMPLE_BYTES:])[-_SAMPLE_BYTES:]

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from itertools import chain, islice
@@ -12,6 +11,7 @@ from typing import IO
 import pyarrow as pa
 
 from hybridcli.archive import limits
+from hybridcli.cores import ahead
 from hybridcli.errors import HeadlossError
 
 Batch = list[pa.Array]
@@ -109,16 +109,8 @@ class Table:
             return
         self._begun = None
         yield start.pop(0)
-        yield from _ahead(start.pop(), rest) if pa.cpu_count() > 1 else chain(start, rest)
-
-
-def _ahead(batch: Batch | None, rest: Iterator[Batch]) -> Iterator[Batch]:
-    """``batch`` and the ``rest``, each parsed on another core while the one before is read."""
-    with ThreadPoolExecutor(1) as parser:
-        while batch is not None:
-            following = parser.submit(next, rest, None)
-            yield batch
-            batch = following.result()
+        later = chain(start, rest)
+        yield from ahead(later) if pa.cpu_count() > 1 else later
 
 
 def _plain(column: pa.Array) -> pa.Array:

@@ -100,7 +100,8 @@ class PackWriter:
             known[part] = min(known.get(part) or spacing, spacing or known.get(part, 0))
         self._held[channel].append(rows)
         self._count += len(rows.clock) + 20  # Small pieces weigh more than their rows.
-        if self._count > BUFFERED_ROWS:
+        # Among many channels, each would else get row groups too small to load quickly.
+        if self._count > BUFFERED_ROWS * min(1 + len(self._held) // 100, 4):
             self._flush()
 
     def finish(self) -> list[Pack]:
