@@ -85,14 +85,10 @@ def _fit_all(
 ) -> list[tuple[Judged, Outcome | str]]:
     """Each cycle with its fit, or else the sentence that says why it has none."""
     judged = [Judged(cycle) for cycle in cycles]
-    points = [_points(one, plant) for one in judged]
-    fittable = [
-        (c.cycle_id, p) for c, p in zip(cycles, points, strict=True) if isinstance(p, Points)
-    ]
+    pairs = [(one, _points(one, plant)) for one in judged]
+    fittable = [(one.cycle.cycle_id, own) for one, own in pairs if isinstance(own, Points)]
     fits = iter(_detect(fittable, settings) if fittable else ())
-    return [
-        (j, p if isinstance(p, str) else next(fits)) for j, p in zip(judged, points, strict=True)
-    ]
+    return [(one, own if isinstance(own, str) else next(fits)) for one, own in pairs]
 
 
 def _detect(cycles: list[tuple[str, Points]], settings: DetectSettings) -> list[Outcome | str]:

@@ -90,8 +90,7 @@ def find_moves(y: Floats, bounds: Ints, widths: Ints, least: float) -> Mask:
 
 @kernel()
 def median(values: Floats, signed: bool) -> float:
-    """The median of the values, or of their sizes. numba's own takes five times as long, and a
-    fifth of a second to load."""
+    """The median of the values, or of their sizes. Loading numba's own would import scipy."""
     n = len(values)
     a = np.empty(n)
     for i in range(n):

@@ -70,10 +70,8 @@ class Period:
 
     def keep(self, name: str, table: pd.DataFrame, what: str = "readings") -> bool:
         """Serve ``table`` for this filter from now on, if there is room."""
-        if (
-            8 * sum(kept.size for kept in (self._kept | {(name, what): table}).values())
-            > _MOST_KEPT_BYTES
-        ):
+        tables = self._kept | {(name, what): table}
+        if 8 * sum(one.size for one in tables.values()) > _MOST_KEPT_BYTES:
             return False
         self._kept[name, what] = table
         return True

@@ -161,13 +161,9 @@ def likelihoods(y: Floats, t: Floats, noises: Ints, free: Floats) -> Floats:
                     s[_PHI, k] = s[_PHI, k - 1]
                 else:
                     s[_PHI, k] = s[_RHO, k] if h < _GAP else s[_RHO, k] ** h
-        reading, step, spike, bend = (
-            y[i],
-            free[STEP * n + i],
-            free[SPIKE * n + i],
-            free[SLOPE * n + i],
-        )
-        for k in range((count + 3) // 4 * 4):
+        reading = y[i]
+        step, spike, bend = free[STEP * n + i], free[SPIKE * n + i], free[SLOPE * n + i]
+        for k in range((count + 3) // 4 * 4):  # Whole vectors: the spare filters are ignored.
             phi, share, w = s[_PHI, k], s[_SHARE, k], s[_W, k]
             fresh, white = share * w * (1.0 - phi * phi), (1.0 - share) * w + spike
             shocks = s[_Q, k] * (1.0 + s[_SUPPLE, k]) * w * h, step, bend, fresh, white

@@ -133,16 +133,13 @@ def _tune(objective: Objective, model: Model) -> Noise:
         place = _place(tried, count, trial)
         if place == count:  # Most moves fail, so the next few are worked out with this one.
             for later in range(move, stop):
-                if count < place + AT_ONCE:
-                    count += (
-                        _place(tried, count, _neighbour(best, later, objective.stiffest)) == count
-                    )
+                other = _neighbour(best, later, objective.stiffest)
+                if count < place + AT_ONCE and _place(tried, count, other) == count:
+                    count += 1
             found = likelihoods(rest, objective.t, tried[place:count], free)
-            for k in range(count - place):
-                noise = noise_in(tried, place + k)
-                deviances[place + k] = _deviance(
-                    found[0, k], found[1, k], dof, noise, objective.floor
-                )
+            for row in range(place, count):
+                logdet, sse = found[0, row - place], found[1, row - place]
+                deviances[row] = _deviance(logdet, sse, dof, noise_in(tried, row), objective.floor)
         if deviances[place] < lowest - 0.01:
             best, lowest = trial, deviances[place]
             if move >= _NUDGES:
