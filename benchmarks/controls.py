@@ -1,6 +1,6 @@
 """Scores cycles, flags and diagnoses at plants whose flow changes, as they log more or less.
 
-    python -m benchmarks.controls [--method auto] [--each] [PLANT_FOLDER...]
+    python -m benchmarks.controls [--method auto] [--each] [--seed N] [PLANT_FOLDER...]
 
 A folder holds a wide readings.parquet, anomalies.csv and truth.csv, as `headloss simulate
 --control ... --format parquet` writes them. With none, ten plants are simulated.
@@ -51,12 +51,12 @@ class Tally(NamedTuple):
     named_wrong: int
 
 
-def plants(folders: list[Path]) -> Iterator[tuple[str, SimulatedPlant]]:
+def plants(folders: list[Path], first: int = FIRST_SEED) -> Iterator[tuple[str, SimulatedPlant]]:
     for folder in folders:
         truth = pd.read_csv(folder / "truth.csv", parse_dates=["start", "end", "event_time"])
         readings, key = pd.read_parquet(folder / "readings.parquet"), folder / "anomalies.csv"
         yield folder.name, SimulatedPlant(readings, truth, pd.read_csv(key))
-    for seed, (control, filters, minutes) in enumerate([] if folders else PLANTS, FIRST_SEED):
+    for seed, (control, filters, minutes) in enumerate([] if folders else PLANTS, first):
         settings = SimulateSettings(filters, DAYS, seed, control=control, minutes=minutes)
         yield f"{control}, {filters} filters, {minutes} min", simulate_plant(settings)
 
@@ -119,9 +119,10 @@ def main() -> None:
     parser.add_argument("folders", nargs="*", type=Path)
     parser.add_argument("--method", default="auto")
     parser.add_argument("--each", action="store_true", help="also a row for each plant")
+    parser.add_argument("--seed", type=int, default=FIRST_SEED, help="of the first simulated plant")
     args = parser.parse_args()
     tallies: dict[str, dict[str, Tally]] = {}
-    for name, plant in plants(args.folders):
+    for name, plant in plants(args.folders, args.seed):
         for columns, readings in logged(plant.readings).items():
             tallies.setdefault(columns, {})[name] = tally(readings, plant, args.method)
     rows = []
