@@ -87,6 +87,6 @@ def _true_cycles(
             cycles.append(Cycle(cycle_id, "complete", times, seconds, y, flows))
             figures = {"hours": seconds[-1] / 3600, "clean_bed": y[0], "terminal": y[-1]}
             rows.append({"cycle_id": cycle_id, "status": "complete", **row, **figures})
-    table = pd.DataFrame(rows)
+    table = pd.DataFrame(rows).assign(service_hours=lambda cycles: cycles["hours"])
     plant = infer_plant(table, profiles, CycleSettings())
     return plant, cycles, classify(table, plant)
