@@ -16,6 +16,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
@@ -108,8 +109,8 @@ def year(archive: Path, folder: Path) -> None:
 def stages(archive: Path, folder: Path) -> None:
     def timed(method: str, jobs: int, at_once: int = 1) -> dict[str, float]:
         command = [sys.executable, "-m", "benchmarks.stages", archive, folder, method, str(jobs)]
-        runs = [subprocess.Popen(command, stdout=subprocess.PIPE) for _ in range(at_once)]
-        found = [json.loads(run.communicate()[0]) for run in runs]
+        with ThreadPoolExecutor(at_once) as pool:
+            found = list(map(json.loads, pool.map(subprocess.check_output, [command] * at_once)))
         return {stage: statistics.mean(one[stage] for one in found) for stage in found[0]}
 
     def in_turns(method: str, repeats: int) -> list[dict[str, float]]:

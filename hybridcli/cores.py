@@ -16,8 +16,11 @@ def cores_for(jobs: int | None) -> int:
     return max((usable or 1) + 1 + (jobs or -1), 1)
 
 
-def ahead(items: Iterator[T]) -> Iterator[T]:
-    """The ``items``, of which none is None, each made on another core while the last is used."""
+def ahead(items: Iterator[T], cores: int) -> Iterator[T]:
+    """The ``items``, of which none is None. A second core makes each while the last is used."""
+    if cores == 1:
+        yield from items
+        return
     with ThreadPoolExecutor(1) as maker:
         following = maker.submit(next, items, None)
         while (item := following.result()) is not None:

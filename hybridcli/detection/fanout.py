@@ -4,7 +4,6 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import partial
 from itertools import chain, count
 from threading import Lock
 from typing import TypeVar
@@ -42,17 +41,16 @@ def fan_out(
     if first is None:
         return
     batches = chain([first], batches)
-    task = partial(_apply, work, plant, settings)
+
+    def task(batch: list[Cycle]) -> list[T]:
+        return work(batch, plant, settings)
+
     if scheduler:
         yield from _on_cluster(task, batches, scheduler)
     elif (threads := cores_for(jobs)) > 1:
         yield from _on_threads(task, batches, threads)
     else:
         yield from chain.from_iterable(map(task, batches))
-
-
-def _apply(work: Work[T], plant: Plant, settings: DetectSettings, batch: list[Cycle]) -> list[T]:
-    return work(batch, plant, settings)
 
 
 def _on_threads(task: Task[T], batches: Iterator[list[Cycle]], threads: int) -> Iterator[T]:

@@ -7,7 +7,6 @@ when that stage has work to do.
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from importlib import import_module
 from pathlib import Path
 
 from hybridcli.archive.files import survey
@@ -44,8 +43,8 @@ def _separate(job: Job, request: ArchiveRequest, basis: str, *, from_files: bool
     from hybridcli.pipeline.reading import read_files, read_store
 
     with ThreadPoolExecutor(1) as meanwhile:
-        if job.jobs != 1:  # Reading leaves a core idle.
-            meanwhile.submit(_warm_up)
+        if job.cores > 1:  # Reading leaves a core idle.
+            meanwhile.submit(_start_numba)
         archive = (read_files if from_files else read_store)(job, request)
     from hybridcli.pipeline.compiling import announce_compiling
     from hybridcli.pipeline.separation import update_cycles
@@ -115,12 +114,10 @@ def report(job: Job, method: str) -> None:
     update_report(job, method, basis)
 
 
-def _warm_up() -> None:
+def _start_numba() -> None:
     from hybridcli.models.ready import start_numba
 
     start_numba()
-    for stage in ("separation", "detection", "health", "reporting"):
-        import_module(f"hybridcli.pipeline.{stage}")
 
 
 def _stamps(paths: Sequence[Path]) -> list[tuple[str, int, int]]:

@@ -48,7 +48,7 @@ def records_of(cycles: pd.DataFrame, judged: JudgedPeriod, cores: int = 1) -> It
     """The readings of these cycles, filter by filter."""
     filters = judged.period.locate(cycles).groupby("filter", sort=False)
     loaded = ((judged.readings(str(name)), rows) for name, rows in filters)
-    for readings, rows in ahead(loaded) if cores > 1 else loaded:
+    for readings, rows in ahead(loaded, cores):
         yield from cut(readings, rows)
 
 

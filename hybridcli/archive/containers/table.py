@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from itertools import chain, islice
+from itertools import islice
 from pathlib import PurePath
 from typing import IO
 
@@ -108,9 +108,9 @@ class Table:
             yield from start
             return
         self._begun = None
-        yield start.pop(0)
-        later = chain(start, rest)
-        yield from ahead(later) if pa.cpu_count() > 1 else later
+        while start:  # So that neither is held for the whole pass.
+            yield start.pop(0)
+        yield from ahead(rest, pa.cpu_count())
 
 
 def _plain(column: pa.Array) -> pa.Array:

@@ -370,8 +370,6 @@ def search(series: Sequence[tuple[Floats, Floats, float]], penalty: float) -> li
 
     They go in one call, so that threads seldom wait for the GIL.
     """
-    if not series:
-        return []
     y, t, quanta = zip(*series, strict=True)
     ends = np.cumsum([len(one) for one in y])
     return _search_all(np.concatenate(y), np.concatenate(t), ends, np.array(quanta), penalty)
